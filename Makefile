@@ -1,0 +1,32 @@
+PYTHON ?= $(shell python3.11 -c '' 2>/dev/null && echo python3.11 || echo python3)
+VENV := .venv/.installed
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+
+.PHONY: reproduce test lint fresh pins
+
+reproduce: $(VENV)  ## Recompute everything under outputs/
+	.venv/bin/dvc repro --force
+
+test: lint  ## Lint, types, tests, and the pipeline on small parameters in a temporary copy
+	.venv/bin/pytest
+
+lint: $(VENV)
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+
+fresh: $(VENV)  ## Fail if the outputs do not come from the current code and parameters
+	@.venv/bin/dvc status --quiet || { .venv/bin/dvc status; \
+	  echo "The outputs are stale: run 'dvc repro' and commit them."; exit 1; }
+
+pins:  ## Resolve the ranges in pyproject.toml into requirements.txt (needs uv)
+	uv pip compile --quiet --all-extras --universal --python-version 3.11 \
+	  --no-header --no-annotate pyproject.toml --output-file requirements.txt
+
+$(VENV): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11))' || \
+	  { echo "The pins need Python 3.11: name it, as in 'make PYTHON=python3.11'."; exit 1; }
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	.venv/bin/pip install --quiet --no-deps --requirement requirements.txt
+	.venv/bin/pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

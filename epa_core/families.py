@@ -1,0 +1,165 @@
+"""The graphs of Theorem 1 and caterpillars, each with its known bandwidth."""
+
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from inspect import signature
+from itertools import accumulate, combinations
+
+import networkx as nx
+
+from epa_core.graph import Graph, as_graph
+from epa_core.limits import MAX_VERTICES, check_vertices
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A graph and its true bandwidth, OPT_GBP."""
+
+    graph: Graph
+    bandwidth: int
+
+
+def path(n: int) -> Instance:
+    """P_n."""
+    _require(1, n=n)
+    return _build(n, lambda: nx.path_graph(n), min(n - 1, 1))
+
+
+def complete(n: int) -> Instance:
+    """K_n."""
+    _require(1, n=n)
+    return _build(n, lambda: nx.complete_graph(n), n - 1)
+
+
+def cycle(n: int) -> Instance:
+    """C_n."""
+    _require(3, n=n)
+    return _build(n, lambda: nx.cycle_graph(n), 2)
+
+
+def grid(rows: int, columns: int) -> Instance:
+    """P_(m,n), the product of two paths."""
+    _require(1, rows=rows, columns=columns)
+    n = rows * columns
+    return _build(n, lambda: nx.grid_2d_graph(rows, columns), min(rows, columns, n - 1))
+
+
+def torus(side: int) -> Instance:
+    """T_n, the product of a cycle with itself."""
+    _require(3, side=side)
+    return _build(side**2, lambda: nx.grid_2d_graph(side, side, periodic=True), 2 * side - 1)
+
+
+def tree(arity: int, levels: int) -> Instance:
+    """T_(t,k), the complete t-ary tree of k levels."""
+    _require(2, arity=arity, levels=levels)
+    n = (arity**levels - 1) // (arity - 1)
+    # Theorem 1 (vi) is the ceiling of (n - 1)/diameter.
+    return _build(n, lambda: nx.balanced_tree(arity, levels - 1), -((1 - n) // (2 * levels - 2)))
+
+
+def multipartite(*parts: int) -> Instance:
+    """K_(m_1,...,m_k), the complete multipartite graph."""
+    _require(2, number_of_parts=len(parts))
+    _require(1, each_part=min(parts))
+    n = sum(parts)
+    return _build(n, lambda: nx.complete_multipartite_graph(*parts), n - (max(parts) + 2) // 2)
+
+
+def cube(dimension: int) -> Instance:
+    """Q_n, the hypercube."""
+    _require(1, dimension=dimension)
+    check_vertices(2**dimension)
+    bandwidth = sum(math.comb(k, k // 2) for k in range(dimension))
+    return _build(2**dimension, lambda: nx.hypercube_graph(dimension), bandwidth)
+
+
+def caterpillar(*hairs: int) -> Instance:
+    """C_(m_1,...,m_k): a path whose i-th vertex carries m_i leaves.
+
+    The bandwidth is the local density, equation (2), rounded up. A densest subgraph is a stretch
+    of the path with all of its neighbours, so it is enough to try every stretch.
+    """
+    _require(1, backbone_length=len(hairs))
+    _require(0, each_count=min(hairs))
+    k, n = len(hairs), len(hairs) + sum(hairs)
+    check_vertices(n)
+    owners = [i for i, count in enumerate(hairs) for _ in range(count)]
+    pairs = [(i, i + 1) for i in range(k - 1)] + list(zip(owners, range(k, n), strict=True))
+    before = [0, *accumulate(hairs)]
+    density = max(
+        # The stretch a, ..., b - 1 with its neighbours: edges, over a diameter of b - a + 1 or
+        # less. Where it is less, an end has no leaf, and a shorter stretch gives the true ratio.
+        (before[b] - before[a] + b - a - 1 + (a > 0) + (b < k)) / (b - a + 1)
+        for a, b in combinations(range(k + 1), 2)
+    )
+    return Instance(Graph.from_pairs(n, pairs), math.ceil(density))
+
+
+# The paper's symbols. Some name two families, told apart by how many numbers follow.
+_FAMILIES: dict[str, tuple[Callable[..., Instance], ...]] = {
+    "P": (path, grid),
+    "K": (complete, multipartite),
+    "C": (cycle,),
+    "T": (torus, tree),
+    "Q": (cube,),
+    "cat": (caterpillar,),
+}
+
+
+def build(name: str) -> Instance:
+    """Build an instance from its name: the paper's symbol and its numbers, joined by `_`.
+
+    `P_10` is a path and `P_5_20` a grid, `K_25` is complete and `K_5_10` multipartite, `T_7` is a
+    torus and `T_2_5` a tree, `C_100` is a cycle, `Q_5` a cube and `cat_5_10` a caterpillar.
+    `15x3` stands for `15_15_15`.
+
+    >>> build("P_5_20")
+    Instance(graph=Graph(n=100, m=175), bandwidth=5)
+    """
+    family, numbers = _parse(name)
+    try:
+        return family(*numbers)
+    except ValueError as error:
+        raise type(error)(f"instance {name}: {error}") from None
+
+
+def family_of(name: str) -> str:
+    """The family of an instance, such as "grid" for `P_5_20`."""
+    return _parse(name)[0].__name__
+
+
+def _parse(name: str) -> tuple[Callable[..., Instance], list[int]]:
+    symbols = "|".join(_FAMILIES)
+    if not (isinstance(name, str) and re.fullmatch(rf"({symbols})(_\d+(x[1-9]\d{{0,3}})?)+", name)):
+        raise ValueError(
+            f"{name!r} is not an instance: expected one of {', '.join(_FAMILIES)} and whole "
+            "numbers joined by '_', as in P_5_20 or cat_15x10"
+        )
+    symbol, *words = name.split("_")
+    numbers = []
+    for word in words:
+        number, _, repeats = word.partition("x")
+        numbers += [int(number)] * int(repeats or 1)
+    for family in _FAMILIES[symbol]:
+        with suppress(TypeError):
+            signature(family).bind(*numbers)
+            return family, numbers
+    raise ValueError(f"instance {name}: no family {symbol} takes {len(numbers)} numbers")
+
+
+def _require(least: int, **values: int) -> None:
+    for name, value in values.items():
+        if not least <= value <= MAX_VERTICES:
+            raise ValueError(
+                f"{name.replace('_', ' ')} must be from {least} to {MAX_VERTICES:,}, not {value}"
+            )
+
+
+def _build(n: int, make: Callable[[], nx.Graph], bandwidth: int) -> Instance:
+    check_vertices(n)
+    graph = as_graph(make())
+    return Instance(Graph(graph.n, graph.edges), bandwidth)

@@ -1,0 +1,136 @@
+"""The one graph type, and conversion to it from NetworkX, SciPy and NumPy."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import networkx as nx
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from epa_core.arrays import Ints
+
+GraphLike: TypeAlias = "Graph | nx.Graph | sparse.sparray | sparse.spmatrix | ArrayLike"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """A simple undirected graph on the vertices 0, ..., n - 1.
+
+    Attributes
+    ----------
+    n
+        The number of vertices.
+    edges
+        Shape (m, 2), sorted, each edge once with its smaller end first.
+    labels
+        The caller's name for each vertex, or None if the index is the name.
+    """
+
+    n: int
+    edges: Ints
+    labels: tuple[Hashable, ...] | None = None
+
+    @classmethod
+    def from_pairs(
+        cls, n: int, pairs: ArrayLike, labels: tuple[Hashable, ...] | None = None
+    ) -> Graph:
+        """Build a graph from index pairs, dropping loops, repeats and directions."""
+        if n < 1:
+            raise ValueError("the graph has no vertices")
+        ends = np.sort(np.asarray(pairs, dtype=np.int64).reshape(-1, 2), axis=1)
+        if ends.size and (ends.min() < 0 or ends.max() >= n):
+            raise ValueError(f"an edge has an end outside the vertices 0 to {n - 1}")
+        edges = np.unique(ends[ends[:, 0] != ends[:, 1]], axis=0)
+        edges.flags.writeable = False
+        return cls(n, edges, labels)
+
+    @property
+    def m(self) -> int:
+        return len(self.edges)
+
+    @cached_property
+    def degrees(self) -> Ints:
+        return np.bincount(self.edges.ravel(), minlength=self.n)
+
+    @cached_property
+    def adjacency(self) -> sparse.csr_array:
+        upper = sparse.csr_array((np.ones(self.m), tuple(self.edges.T)), shape=(self.n, self.n))
+        return upper + upper.T
+
+    @cached_property
+    def incidence(self) -> sparse.csr_array:
+        """Shape (m, n): the row of edge ij is e_i - e_j."""
+        entries = (np.tile([1.0, -1.0], self.m), self.edges.ravel(), 2 * np.arange(self.m + 1))
+        return sparse.csr_array(entries, shape=(self.m, self.n), copy=True)
+
+    def bandwidth(self, position: Ints) -> int:
+        """The length of the longest edge when vertex v stands at `position[v]`."""
+        if not np.array_equal(np.sort(position), np.arange(self.n)):
+            raise ValueError(f"the positions are not a permutation of 0 to {self.n - 1}")
+        return int(np.ptp(position[self.edges], axis=1).max(initial=0))
+
+    def components(self) -> list[tuple[Ints, Graph]]:
+        """The vertices and the subgraph of each component that has an edge."""
+        _, owner = connected_components(self.adjacency, directed=False)
+        vertices = _group(np.flatnonzero(self.degrees), owner[self.degrees > 0])
+        edges = _group(self.edges, owner[self.edges[:, 0]])
+        return [
+            (part, Graph(len(part), np.searchsorted(part, ends)))
+            for part, ends in zip(vertices, edges, strict=True)
+        ]
+
+    def __repr__(self) -> str:
+        return f"Graph(n={self.n}, m={self.m})"
+
+
+def as_graph(graph: GraphLike) -> Graph:
+    """Convert a NetworkX graph, a sparse matrix or a square array.
+
+    Vertices keep the caller's order. In a matrix, ij is an edge if entry ij or ji is not zero.
+    Loops, weights, directions and parallel edges do not affect bandwidth, and are dropped.
+    """
+    if isinstance(graph, Graph):
+        return graph
+    if isinstance(graph, nx.Graph):
+        index = {label: i for i, label in enumerate(graph)}
+        pairs = [(index[u], index[v]) for u, v in graph.edges()]
+        return Graph.from_pairs(len(index), pairs, tuple(index))
+    matrix = _square_matrix(graph)
+    return Graph.from_pairs(matrix.shape[0], np.column_stack(matrix.nonzero()))
+
+
+def _square_matrix(source: object) -> Any:
+    """A checked dense or COO matrix. The caller's matrix is never changed."""
+    matrix: Any
+    if sparse.issparse(source):
+        matrix = sparse.coo_array(source, copy=True)
+        matrix.sum_duplicates()
+        values = matrix.data
+    else:
+        try:
+            matrix = values = np.asarray(source)
+        except ValueError as error:
+            raise ValueError("the matrix must be square, but its rows differ in length") from error
+    if values.dtype.kind not in "biufc":
+        raise TypeError(
+            "expected a NetworkX graph, a SciPy sparse matrix or a square array of numbers, "
+            f"not {type(source).__name__} (dtype {values.dtype})"
+        )
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"the matrix must be square, but has shape {matrix.shape}")
+    if np.isnan(values).any():
+        raise ValueError("the matrix holds NaN, which is neither an edge nor the lack of one")
+    return matrix
+
+
+def _group(items: Ints, keys: Ints) -> list[Ints]:
+    """Split `items` by key, in increasing order of key and keeping their order within a key."""
+    by_key = np.argsort(keys, kind="stable")
+    starts = np.unique(keys[by_key], return_index=True)[1]
+    return np.split(items[by_key], starts)[1:]

@@ -1,0 +1,75 @@
+"""Constraint (6): its right-hand side, separation, and exact projection.
+
+Everything here is stated for the squared distances D_ij = 2n² - 2y_ij. In those terms (6) says
+that in each row the k smallest entries off the diagonal sum to at least k * alpha(k).
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import isotonic_regression
+
+from epa_core.arrays import Floats, Ints
+
+
+def alpha(k: ArrayLike) -> Floats:
+    """Equation (7): the least mean squared distance from a vertex to k others."""
+    size = np.asarray(k, dtype=np.float64)
+    return (size + 1) * (size + 2) / 12
+
+
+def required_sums(n: int) -> Floats:
+    """C_k = k * alpha(k), for k = 1, ..., n - 1."""
+    k = np.arange(1.0, n)
+    return k * alpha(k)
+
+
+def increments(n: int) -> Floats:
+    """c_k = C_k - C_(k-1) = k(k + 1)/4, for k = 1, ..., n - 1."""
+    k = np.arange(1.0, n)
+    return k * (k + 1) / 4
+
+
+def squared_distances(gram: Floats) -> Floats:
+    """D from a Gram matrix Y."""
+    norms = np.diag(gram)
+    return (norms[:, None] - gram) + (norms[None, :] - gram)
+
+
+def sorted_rows(matrix: Floats) -> Floats:
+    """Shape (n, n - 1): each row without its diagonal entry, ascending."""
+    return np.sort(_diagonal_last(matrix), axis=1)[:, :-1]
+
+
+def separate(distances: Floats) -> tuple[Ints, Floats]:
+    """The separation oracle of section 3.
+
+    Returns
+    -------
+    nearest, shortfall
+        Both of shape (n, n - 1). Of all sets of size k, `nearest[i, :k]` comes closest to
+        violating (6) in row i, and its sum misses C_k by `shortfall[i, k - 1]`. So (6) holds
+        exactly if no shortfall is positive. Ties go to the smaller index.
+    """
+    nearest = np.argsort(_diagonal_last(distances), axis=1, kind="stable")[:, :-1]
+    sums = np.take_along_axis(distances, nearest, axis=1).cumsum(axis=1)
+    return nearest, required_sums(len(distances)) - sums
+
+
+def projection_step(matrix: Floats) -> Floats:
+    """The shortest step, in the Frobenius norm, that takes each row of `matrix` into (6).
+
+    For a row z in ascending order it is the positive part of the decreasing isotonic fit of
+    c - z. The step is not symmetric, and its diagonal is zero.
+    """
+    nearest = np.argsort(_diagonal_last(matrix), axis=1)[:, :-1]
+    wanted = increments(len(matrix)) - np.take_along_axis(matrix, nearest, axis=1)
+    step = np.zeros_like(matrix)
+    for i in np.flatnonzero((wanted.cumsum(axis=1) > 0).any(axis=1)):
+        step[i, nearest[i]] = isotonic_regression(wanted[i], increasing=False).x
+    return np.maximum(step, 0, out=step)
+
+
+def _diagonal_last(matrix: Floats) -> Floats:
+    masked = np.array(matrix, dtype=np.float64)
+    np.fill_diagonal(masked, np.inf)
+    return masked

@@ -1,0 +1,154 @@
+"""The shared check that turns any solver's output into bounds on OPT_SDP.
+
+Nothing here trusts its input: every dual point gives a valid lower bound and every symmetric
+matrix a feasible one. Poor input only makes the bounds weak. `docs/methods.md` has the proofs.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.optimize import minimize_scalar
+
+from epa_core.arrays import Floats
+from epa_core.graph import Graph
+from epa_core.oracle import increments, required_sums, sorted_rows, squared_distances
+
+_EPS = float(np.finfo(np.float64).eps)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dual:
+    """Multipliers of the SDP's constraints.
+
+    Attributes
+    ----------
+    edges
+        Shape (m,), the weights w of (5). Negative ones count as zero.
+    pairs
+        Shape (n, n), Lambda. Positive entries in row i belong to (6), negative ones to (3).
+    diagonal
+        Shape (n,), the multipliers mu of (4).
+    """
+
+    edges: Floats
+    pairs: Floats
+    diagonal: Floats
+
+
+def edge_laplacian(graph: Graph, weights: Floats) -> sparse.csr_array:
+    """L(w), for which <L(w), Y> is the weighted sum of squared edge lengths."""
+    return graph.incidence.T @ (graph.incidence * weights[:, None])
+
+
+def slack_matrix(graph: Graph, dual: Dual) -> Floats:
+    """S = L(w) - L(Lambda + Lambda') - Diag mu."""
+    slack = dual.pairs + dual.pairs.T
+    slack[np.diag_indices(graph.n)] -= slack.sum(axis=1) + dual.diagonal
+    return slack + edge_laplacian(graph, np.maximum(dual.edges, 0)).toarray()
+
+
+def lower_bound(graph: Graph, dual: Dual) -> float:
+    """The bound (h + n² sum(mu) + n³ lambda_min(S)) / sum(w), less a rounding allowance."""
+    n, total = graph.n, np.maximum(dual.edges, 0).sum()
+    slack = slack_matrix(graph, dual)
+    if not (total > 0 and np.isfinite(slack).all()):
+        return 0.0
+    ascending = sorted_rows(dual.pairs)
+    spread = np.maximum(ascending, 0).sum(axis=0) @ increments(n)[::-1]
+    caps = 2 * n**2 * np.minimum(ascending, 0).sum()
+    # S is a difference of larger terms, so their size, not its own, sets its rounding error.
+    size = np.abs(dual.pairs)
+    norm = 2 * (size.sum(axis=0) + size.sum(axis=1)).max() + np.abs(slack).sum(axis=1).max()
+    least = linalg.eigvalsh(slack)[0] - _eigenvalue_allowance(n, norm + np.abs(dual.diagonal).max())
+    terms = np.array([spread, caps, n**3 * least, *(n**2 * dual.diagonal)])
+    return max(0.0, float((terms.sum() - 4 * n * _EPS * np.abs(terms).sum()) / total))
+
+
+def polish(graph: Graph, dual: Dual, value: float) -> Dual:
+    """Make S semidefinite by raising the edge weights, where that is cheaper than shifting it.
+
+    A negative eigenvalue of S costs n³ times its size, which ruins the bound on long graphs.
+    Adding e(L(w') + sigma I) costs only about e times `value`, an estimate of OPT_SDP.
+    """
+    weights = np.maximum(dual.edges, 0)
+    spread = weights + weights.mean() / 4
+    sigma = spread.sum() * value / graph.n**3
+    metric = edge_laplacian(graph, spread).toarray() + sigma * np.eye(graph.n)
+    try:
+        e = -linalg.eigvalsh(slack_matrix(graph, dual), metric)[0]
+    except (linalg.LinAlgError, ValueError):
+        return dual
+    return Dual(weights + e * spread, dual.pairs, dual.diagonal - e * sigma) if e > 0 else dual
+
+
+def longest_edge(graph: Graph, gram: Floats) -> float:
+    """The objective b that a Gram matrix attains."""
+    i, j = graph.edges.T
+    return float(((gram[i, i] - gram[i, j]) + (gram[j, j] - gram[i, j])).max(initial=0))
+
+
+def is_feasible(gram: Floats) -> bool:
+    """Whether Y is positive semidefinite and meets (3), (4) and (6), with no tolerance."""
+    n = len(gram)
+    return bool(
+        np.array_equal(gram, gram.T)
+        and (gram >= 0).all()
+        and (np.diag(gram) == n**2).all()
+        and (sorted_rows(squared_distances(gram)).cumsum(axis=1) >= required_sums(n)).all()
+        and linalg.eigvalsh(gram)[0] >= 0
+    )
+
+
+def repair(graph: Graph, gram: Floats) -> Floats:
+    """A feasible Y close to `gram`, which must be finite with a positive diagonal.
+
+    X = Y/n² is mixed with three matrices, all semidefinite with a unit diagonal. The all-ones
+    matrix shrinks every distance, X∘X nearly doubles each, and I adds a constant.
+    """
+    n = graph.n
+    scale = np.sqrt(np.diag(gram))
+    x = (gram + gram.T) / (2 * np.outer(scale, scale))
+    # From here on X is held as 1 - X = D/(2n²), which keeps the digits of short distances.
+    apart = 1 - x
+    deficit = max(0.0, -linalg.eigvalsh(x)[0])
+    apart = (apart + deficit) / (1 + deficit)
+    np.fill_diagonal(apart, 0)
+    apart /= max(1.0, apart.max())  # constraint (3)
+    shrink, square, constant = _cheapest_mix(apart, longest=apart[tuple(graph.edges.T)].max())
+    apart = shrink * (apart + square * apart * (1 - apart))
+    constant = min(1.0, constant + _eigenvalue_allowance(n, n))
+    repaired = n**2 * (1 - constant) * np.maximum(1 - apart, 0)
+    np.fill_diagonal(repaired, n**2)
+    return repaired
+
+
+def _cheapest_mix(apart: Floats, longest: float) -> tuple[float, float, float]:
+    """The shares of `repair` that satisfy (6) with the shortest longest edge."""
+    n = len(apart)
+    rows, required = sorted_rows(apart), required_sums(n) / (2 * n**2)
+    sums = rows.cumsum(axis=1)
+    if (sums >= required).all():
+        return float((required / sums).max()), 0.0, 0.0
+    # Mixing keeps each row's order, so every sum is linear in each share.
+    short = sums < required
+    size = np.nonzero(short)[1] + 1
+    have, need, gain = sums[short], required[size - 1], (rows * (1 - rows)).cumsum(axis=1)[short]
+
+    def constant(square: float) -> float:
+        mixed = have + square * gain
+        return float(((need - mixed) / (size - mixed)).max(initial=0))
+
+    def cost(square: float) -> float:
+        edge = longest + square * longest * (1 - longest)
+        return edge + constant(square) * (1 - edge)
+
+    enough = float(((need - have) / np.maximum(gain, need - have)).max())
+    search = minimize_scalar(cost, bounds=(0, enough), options={"xatol": 1e-3 * enough})
+    square = min(0.0, search.x, enough, key=cost)
+    return 1.0, square, constant(square)
+
+
+def _eigenvalue_allowance(n: int, norm: float) -> float:
+    """Room for rounding in an eigenvalue: LAPACK's error is a small multiple of eps * norm."""
+    return float((8 + np.sqrt(n)) * _EPS * norm)

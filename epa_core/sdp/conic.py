@@ -1,0 +1,99 @@
+"""Masters for Algorithm 2 through CVXPY: SDPA, Clarabel and SCS.
+
+They run in a child process. Their native code writes to the terminal, ignores Ctrl-C and may
+abort, and SDPA has no time limit; a child can be silenced and killed.
+"""
+
+import os
+import warnings
+from collections.abc import Sequence
+from concurrent.futures import wait
+from functools import cache
+from typing import Any
+
+import numpy as np
+from loky import BrokenProcessPool, ProcessPoolExecutor
+from scipy.sparse.linalg import norm
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from epa_core.graph import Graph
+from epa_core.sdp.constraints import Constraints
+from epa_core.sdp.cuts import Cut
+from epa_core.sdp.cutting_plane import Relaxation
+from epa_core.sdp.interval import Interval
+
+
+class ConicMaster:
+    """Hands each round's relaxation to one of CVXPY's solvers, named in capitals."""
+
+    def __init__(self, interval: Interval, solver: str) -> None:
+        self._interval, self._solver = interval, solver
+
+    def __call__(self, cuts: Sequence[Cut], accuracy: float) -> Relaxation | None:
+        threads = min((library["num_threads"] for library in threadpool_info()), default=1)
+        graph, child = self._interval.graph, _child()
+        try:
+            answer = child.submit(_solve, graph, cuts, self._solver, accuracy, threads)
+            while not answer.done():
+                wait([answer], timeout=min(self._interval.seconds_left(), 1))
+            return answer.result()
+        except BaseException as error:
+            _child.cache_clear()
+            child.shutdown(kill_workers=True)
+            if isinstance(error, BrokenProcessPool):
+                return None
+            raise
+
+
+@cache
+def _child() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(max_workers=1, timeout=30, initializer=_silence)
+
+
+def _silence() -> None:
+    warnings.simplefilter("ignore")
+    for stream in (1, 2):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+
+
+def _solve(
+    graph: Graph, cuts: Sequence[Cut], solver: str, accuracy: float, threads: int
+) -> Relaxation | None:
+    """Solve the relaxation's dual: it has one variable for each constraint, which suits SDPA."""
+    import cvxpy as cp
+
+    n, problem = graph.n, Constraints(graph, cuts)
+    # Constraints of norm one on X = Y/n², since SDPA fails on a diagonal of n². The weights sum
+    # to n², so that the objective is b itself and the solvers' tolerances are relative to it.
+    matrix = problem.as_sparse()
+    scale = 1 / norm(matrix, axis=1)
+    z = cp.Variable(problem.size)
+    y = cp.multiply(scale, z)
+    cone = cp.reshape(-matrix.T @ y, (n, n), "C") >> 0
+    budget = problem.objective @ y <= n**2
+    gain = cp.Maximize(problem.rhs / n**2 @ y)
+    try:
+        with threadpool_limits(threads):
+            cp.Problem(gain, [cone, budget, z[n:] >= 0]).solve(
+                solver=solver, **_options(solver, accuracy, threads)
+            )
+    except cp.SolverError:
+        return None
+    if cone.dual_value is None or y.value is None:
+        return None
+    return problem.relaxation(n**2 * np.asarray(cone.dual_value), y.value / n**2)
+
+
+def _options(solver: str, accuracy: float, threads: int) -> dict[str, Any]:
+    options: dict[str, dict[str, Any]] = {
+        "SDPA": {
+            "epsilonStar": accuracy / 100,
+            "lambdaStar": 1e3,
+            "lowerBound": -1e12,
+            "upperBound": 1e12,
+            "numThreads": threads,
+        },
+        "CLARABEL": {"tol_gap_rel": accuracy / 100, "tol_feas": 1e-10, "max_threads": threads},
+        "SCS": {"eps_abs": accuracy * 1e-3, "eps_rel": accuracy * 1e-3, "max_iters": 20_000},
+    }
+    return options[solver]

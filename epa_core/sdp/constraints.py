@@ -1,0 +1,115 @@
+"""The constraints of a master problem as a linear map, and their Schur matrix.
+
+Every constraint matrix has the form sym(u v'). For (4) u = v = e_i, for (5) u = -v = e_i - e_j,
+and for a cut u = e_i with a dense v. So no constraint is ever stored as a matrix.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from epa_core.arrays import Floats
+from epa_core.graph import Graph
+from epa_core.oracle import alpha
+from epa_core.sdp.certificate import Dual, edge_laplacian, longest_edge
+from epa_core.sdp.cuts import Cut
+from epa_core.sdp.cutting_plane import Relaxation
+
+# Rows of the Schur matrix assembled at a time: the temporaries then stay in cache.
+_BLOCK = 64
+
+
+class Constraints:
+    """A(Y) + b * `objective` - slack = `rhs`, in the order: diagonal, edges, cuts."""
+
+    def __init__(self, graph: Graph, cuts: Sequence[Cut]) -> None:
+        n, m = graph.n, graph.m
+        self.graph, self.size = graph, n + m + len(cuts)
+        members = np.frombuffer(b"".join(cut.members for cut in cuts), dtype=bool).reshape(-1, n)
+        signs, sizes = np.array([cut.sign for cut in cuts]), members.sum(axis=1)
+        self.rhs = np.concatenate([np.full(n, float(n**2)), np.zeros(m), signs])
+        self.objective = np.concatenate([np.zeros(n), np.ones(m), np.zeros(len(cuts))])
+        # Cut c reads coefficients[c] @ D[rows[c]] >= signs[c], so its slack is a relative one.
+        self._rows = np.array([cut.row for cut in cuts], dtype=np.int64)
+        limits = sizes * np.where(signs > 0, alpha(sizes), -2.0 * n**2)
+        self._coefficients = members / limits[:, None]
+        # On a constant diagonal D_ij = 2(y_ii - y_ij), which involves row i alone.
+        self._u = sparse.eye_array(n, format="csr")[self._rows]
+        self._v = -2 * self._coefficients
+        self._v[np.arange(len(cuts)), self._rows] = -self._v.sum(axis=1)
+
+    def apply(self, matrix: Floats) -> Floats:
+        """A(matrix), for a symmetric matrix."""
+        i, j = self.graph.edges.T
+        edges = (matrix[i, j] - matrix[i, i]) + (matrix[i, j] - matrix[j, j])
+        cuts = np.einsum("cj,cj->c", self._v, matrix[self._rows])
+        return np.concatenate([np.diag(matrix), edges, cuts])
+
+    def adjoint(self, y: Floats) -> Floats:
+        """A'(y), the combination of the constraint matrices."""
+        diagonal, edges, cuts = self._split(y)
+        half = self._u.T @ (self._v * (cuts[:, None] / 2))
+        return half + half.T + np.diag(diagonal) - edge_laplacian(self.graph, edges).toarray()
+
+    def as_sparse(self) -> sparse.csr_array:
+        """A as a matrix of shape (size, n²), for general-purpose solvers."""
+        n, incidence = self.graph.n, self.graph.incidence
+        u = sparse.vstack([sparse.eye_array(n), incidence, self._u], format="coo")
+        v = sparse.vstack([sparse.eye_array(n), -incidence, sparse.csr_array(self._v)], "csr")
+        partner = v[u.row].tocoo()  # row k holds the entries of v that meet entry k of u
+        k, j = partner.coords
+        places = np.tile(u.row[k], 2), np.concatenate([u.col[k] * n + j, j * n + u.col[k]])
+        values = np.tile(u.data[k] * partner.data / 2, 2)
+        return sparse.csr_array((values, places), shape=(self.size, n * n))
+
+    def relaxation(self, gram: Floats, y: Floats) -> Relaxation:
+        """A master's answer, from Y and the multipliers y whose slack matrix is -A'(y)."""
+        diagonal, edges, cuts = self._split(y)
+        n = self.graph.n
+        pairs = self._u.T @ (cuts[:, None] * self._coefficients)
+        dual = Dual(edges, pairs, diagonal + pairs.sum(axis=1) - pairs.sum(axis=0))
+        # No computed multiplier is exactly zero. One counts if, on its natural scale of b/n,
+        # it exceeds the relative slack of its cut.
+        slacks = np.maximum(self._split(self.apply(gram) - self.rhs)[2], 1e-9)
+        return Relaxation(gram, dual, list(cuts * n > slacks * longest_edge(self.graph, gram)))
+
+    def schur(self, x: Floats, z: Floats) -> Floats:
+        """The lower triangle of M_pq = tr(A_p X A_q Z). The upper one is not meaningful."""
+        n, first_cut = self.graph.n, self.graph.n + self.graph.m
+        i, j = self.graph.edges.T
+        rows, v = self._rows, self._v
+        xv, zv = v @ x, v @ z
+        schur = np.zeros((self.size, self.size))
+        schur[:n, :n] = x * z
+
+        def along_edges(block: Floats, stop: int | None = None) -> Floats:
+            return block.take(i[:stop], axis=1) - block.take(j[:stop], axis=1)
+
+        for start in range(0, self.graph.m, _BLOCK):
+            stop = min(start + _BLOCK, self.graph.m)
+            a, b = i[start:stop], j[start:stop]
+            xe, ze = x[a] - x[b], z[a] - z[b]
+            out = schur[n + start : n + stop]
+            out[:, :n] = -xe * ze
+            out[:, n : n + stop] = along_edges(xe, stop) * along_edges(ze, stop)
+
+        for start in range(0, len(rows), _BLOCK):
+            stop = min(start + _BLOCK, len(rows))
+            here, known = slice(start, stop), rows[:stop]
+            xu_, zu_, xv_, zv_ = x[rows[here]], z[rows[here]], xv[here], zv[here]
+            out = schur[first_cut + start : first_cut + stop]
+            out[:, :n] = (xu_ * zv_ + xv_ * zu_) / 2
+            out[:, n:first_cut] = (
+                along_edges(xu_) * along_edges(zv_) + along_edges(xv_) * along_edges(zu_)
+            ) / -2
+            out[:, first_cut : first_cut + stop] = (
+                xu_.take(known, axis=1) * (zv_ @ v[:stop].T)
+                + zu_.take(known, axis=1) * (xv_ @ v[:stop].T)
+                + xv_.take(known, axis=1) * zv[:stop].take(rows[here], axis=1).T
+                + zv_.take(known, axis=1) * xv[:stop].take(rows[here], axis=1).T
+            ) / 4
+        return schur
+
+    def _split(self, y: Floats) -> list[Floats]:
+        return np.split(y, [self.graph.n, self.graph.n + self.graph.m])

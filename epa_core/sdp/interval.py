@@ -1,0 +1,163 @@
+"""The best certified interval of a running solve, and the result that it becomes."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from epa_core.arrays import Floats
+from epa_core.graph import Graph
+from epa_core.oracle import alpha
+from epa_core.sdp.certificate import Dual, is_feasible, longest_edge, lower_bound, polish, repair
+
+Status = Literal["converged", "stalled", "time limit", "interrupted"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """The best certified bounds after a round of a solver, and the seconds since the start."""
+
+    method: str
+    lower: float
+    upper: float
+    seconds: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SDPSolution:
+    """A certified interval, `lower <= OPT_SDP <= upper`, valid however the solve ended.
+
+    Attributes
+    ----------
+    lower, dual
+        The lower bound, and the dual point that proves it.
+    upper, gram
+        The upper bound, and the feasible Y that attains it: shape (n, n), with diagonal n², in
+        the graph's vertex order.
+    status
+        Why the solve ended. "stalled" means that the solver could not reach the tolerance.
+    method
+        The solver that ran last.
+    history
+        One `Step` for each round.
+    """
+
+    lower: float
+    upper: float
+    gram: Floats
+    dual: Dual
+    status: Status
+    method: str
+    history: tuple[Step, ...]
+
+    @property
+    def gap(self) -> float:
+        """(upper - lower)/upper."""
+        return _gap(self.lower, self.upper)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the gap is within the tolerance that was asked for."""
+        return self.status == "converged"
+
+    def __repr__(self) -> str:
+        return (
+            f"SDPSolution(lower={self.lower:.8g}, upper={self.upper:.8g}, gap={self.gap:.1e}, "
+            f"status={self.status!r}, method={self.method!r})"
+        )
+
+
+class OutOfTime(Exception):  # noqa: N818 (a signal to `solve_sdp`, which callers never see)
+    """The time limit has passed."""
+
+
+class Interval:
+    """Certifies what solvers offer, and keeps the best bound on each side with its witness."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        tol: float,
+        time_limit: float | None = None,
+        callback: Callable[[Step], object] | None = None,
+    ) -> None:
+        self.graph, self.tol, self.method = graph, tol, "none"
+        self._callback, self._start = callback, time.monotonic()
+        self._deadline = self._start + (math.inf if time_limit is None else time_limit)
+        self._history: list[Step] = []
+        # A bound and its witness change in one assignment, so Ctrl-C cannot part them.
+        n = graph.n
+        self._dual = 0.0, Dual(np.ones(graph.m), np.zeros((n, n)), np.zeros(n))
+        self._primal = (2.0 * n**2 if graph.m else 0.0), n**2 * np.eye(n)  # Lemma 2
+
+    @property
+    def lower(self) -> float:
+        return self._dual[0]
+
+    @property
+    def upper(self) -> float:
+        return self._primal[0]
+
+    @property
+    def gap(self) -> float:
+        return _gap(self.lower, self.upper)
+
+    @property
+    def closed(self) -> bool:
+        return self.gap <= self.tol
+
+    def stalled(self, rounds: int) -> bool:
+        """Whether the running solver's last `rounds` rounds have failed to halve the gap."""
+        own = [step for step in self._history[-rounds - 1 :] if step.method == self.method]
+        return len(own) > rounds and self.gap > _gap(own[0].lower, own[0].upper) / 2
+
+    def seconds_left(self) -> float:
+        """Raises `OutOfTime` if there are none. Solvers call this once an iteration."""
+        if (left := self._deadline - time.monotonic()) <= 0:
+            raise OutOfTime
+        return left
+
+    def offer(self, gram: Floats, dual: Dual, *, rough: bool = False) -> None:
+        """Certify one round. `rough` says that the dual's S may be far from semidefinite."""
+        if np.isfinite(gram).all() and (np.diag(gram) > 0).all():
+            repaired = repair(self.graph, gram)
+            upper = longest_edge(self.graph, repaired)
+            if upper < self.upper and is_feasible(repaired):
+                self._primal = upper, repaired
+        for point in (dual, polish(self.graph, dual, self.upper)) if rough else (dual,):
+            if (lower := lower_bound(self.graph, point)) > self.lower:
+                self._dual = lower, point
+        step = Step(self.method, self.lower, self.upper, time.monotonic() - self._start)
+        self._history.append(step)
+        if self._callback:
+            self._callback(step)
+
+    def finish(self, reason: Status) -> SDPSolution:
+        """The result. `reason` says why the solve ended, in case the interval is still open."""
+        if not self.closed:
+            self._fall_back_on_lemmas()
+        (lower, dual), (upper, gram) = self._dual, self._primal
+        status = "converged" if self.closed else reason
+        return SDPSolution(lower, upper, gram, dual, status, self.method, tuple(self._history))
+
+    def _fall_back_on_lemmas(self) -> None:
+        """Use the witnesses of Lemmas 3 and 4 if a short run did no better.
+
+        Both are exact, so they need no eigenvalue and cost no time at any size. They come last
+        so that a solver's agreement with these lemmas is evidence, not its starting point.
+        """
+        graph, n = self.graph, self.graph.n
+        hub = int(graph.degrees.argmax())
+        if (lower := float(np.nextafter(alpha(graph.degrees[hub]), 0))) > self.lower:
+            pairs = np.zeros((n, n))
+            pairs[hub] = graph.adjacency[[hub]].toarray()
+            self._dual = lower, Dual((graph.edges == hub).any(axis=1) * 1.0, pairs, np.zeros(n))
+        if (upper := math.ceil(16 * alpha(n - 1)) / 16) < self.upper:  # sixteenths are exact
+            self._primal = upper, n**2 - upper / 2 * (1 - np.eye(n))
+
+
+def _gap(lower: float, upper: float) -> float:
+    return (upper - lower) / upper if upper else 0.0
