@@ -10,6 +10,9 @@ from scipy.optimize import isotonic_regression
 
 from epa_core.arrays import Floats, Ints
 
+# Rows projected at a time: the temporaries then stay in cache.
+_BLOCK = 32
+
 
 def alpha(k: ArrayLike) -> Floats:
     """Equation (7): the least mean squared distance from a vertex to k others."""
@@ -55,21 +58,31 @@ def separate(distances: Floats) -> tuple[Ints, Floats]:
     return nearest, required_sums(len(distances)) - sums
 
 
-def projection_step(matrix: Floats) -> Floats:
-    """The shortest step, in the Frobenius norm, that takes each row of `matrix` into (6).
+def projection_step(rows: Floats, first: int = 0) -> Floats:
+    """The shortest step, in the Frobenius norm, that takes each row into (6).
 
-    For a row z in ascending order it is the positive part of the decreasing isotonic fit of
-    c - z. The step is not symmetric, and its diagonal is zero.
+    `rows` holds the rows `first`, `first + 1`, ... of an n-by-n matrix. For a row z in ascending
+    order the step is the positive part of the decreasing isotonic fit of c - z. It is not
+    symmetric, and its diagonal is zero.
     """
-    nearest = np.argsort(_diagonal_last(matrix), axis=1)[:, :-1]
-    wanted = increments(len(matrix)) - np.take_along_axis(matrix, nearest, axis=1)
-    step = np.zeros_like(matrix)
-    for i in np.flatnonzero((wanted.cumsum(axis=1) > 0).any(axis=1)):
-        step[i, nearest[i]] = isotonic_regression(wanted[i], increasing=False).x
+    c, step = increments(rows.shape[1]), np.zeros_like(rows)
+    for start in range(0, len(rows), _BLOCK):
+        block = _diagonal_last(rows[start : start + _BLOCK], first + start)
+        ascending = np.sort(block, axis=1)[:, :-1]
+        wanted = c - ascending
+        totals = wanted.cumsum(axis=1)
+        # The fit is the slope of the totals' concave hull, so it is positive up to their peak.
+        for i, peak in enumerate(totals.argmax(axis=1)):
+            if totals[i, peak] > 0:
+                fit = isotonic_regression(wanted[i, : peak + 1], increasing=False)
+                # The fit is a staircase in z, so each entry can look up its stair by value.
+                last = fit.blocks[1:] - 1
+                stairs = np.append(fit.x[last], 0)
+                step[start + i] = stairs[np.searchsorted(ascending[i, last], block[i])]
     return np.maximum(step, 0, out=step)
 
 
-def _diagonal_last(matrix: Floats) -> Floats:
-    masked = np.array(matrix, dtype=np.float64)
-    np.fill_diagonal(masked, np.inf)
+def _diagonal_last(rows: Floats, first: int = 0) -> Floats:
+    masked = np.array(rows, dtype=np.float64)
+    np.fill_diagonal(masked[:, first:], np.inf)
     return masked

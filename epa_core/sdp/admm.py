@@ -29,7 +29,7 @@ def admm(interval: Interval, patience: int = 40) -> None:
         interval.seconds_left()
         move = splitting.move(state)
         if iteration % _ITERATIONS_PER_ROUND == 0:
-            interval.offer(*splitting.solution(), rough=True)
+            interval.offer(*splitting.solution())
             if interval.closed or interval.stalled(patience):
                 return
         state = accelerator.next(state, move)

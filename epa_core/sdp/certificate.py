@@ -7,14 +7,20 @@ matrix a feasible one. Poor input only makes the bounds weak. `docs/methods.md` 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.optimize import minimize_scalar
 
 from epa_core.arrays import Floats
 from epa_core.graph import Graph
 from epa_core.oracle import increments, required_sums, sorted_rows, squared_distances
-
-_EPS = float(np.finfo(np.float64).eps)
+from epa_core.sdp.spectrum import (
+    EPS,
+    allowance,
+    deficit,
+    inverse_factor,
+    is_definite,
+    least_eigenvalue,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +55,7 @@ def slack_matrix(graph: Graph, dual: Dual) -> Floats:
 
 
 def lower_bound(graph: Graph, dual: Dual) -> float:
-    """The bound (h + n² sum(mu) + n³ lambda_min(S)) / sum(w), less a rounding allowance."""
+    """The bound (h + n² sum(mu) + n³ min(0, lambda_min(S))) / sum(w), less a rounding allowance."""
     n, total = graph.n, np.maximum(dual.edges, 0).sum()
     slack = slack_matrix(graph, dual)
     if not (total > 0 and np.isfinite(slack).all()):
@@ -60,26 +66,28 @@ def lower_bound(graph: Graph, dual: Dual) -> float:
     # S is a difference of larger terms, so their size, not its own, sets its rounding error.
     size = np.abs(dual.pairs)
     norm = 2 * (size.sum(axis=0) + size.sum(axis=1)).max() + np.abs(slack).sum(axis=1).max()
-    least = linalg.eigvalsh(slack)[0] - _eigenvalue_allowance(n, norm + np.abs(dual.diagonal).max())
+    least = -deficit(slack) - allowance(n, norm + np.abs(dual.diagonal).max())
     terms = np.array([spread, caps, n**3 * least, *(n**2 * dual.diagonal)])
-    return max(0.0, float((terms.sum() - 4 * n * _EPS * np.abs(terms).sum()) / total))
+    return max(0.0, float((terms.sum() - 4 * n * EPS * np.abs(terms).sum()) / total))
 
 
-def polish(graph: Graph, dual: Dual, value: float) -> Dual:
-    """Make S semidefinite by raising the edge weights, where that is cheaper than shifting it.
+def polish(graph: Graph, dual: Dual, value: float, error: float) -> Dual:
+    """Make S semidefinite by raising the edge weights.
 
     A negative eigenvalue of S costs n³ times its size, which ruins the bound on long graphs.
     Adding e(L(w') + sigma I) costs only about e times `value`, an estimate of OPT_SDP.
+    The least such e is found to within `error`.
     """
-    weights = np.maximum(dual.edges, 0)
+    weights, slack = np.maximum(dual.edges, 0), slack_matrix(graph, dual)
+    if not (weights.any() and np.isfinite(slack).all()) or is_definite(slack):
+        return dual
     spread = weights + weights.mean() / 4
     sigma = spread.sum() * value / graph.n**3
     metric = edge_laplacian(graph, spread).toarray() + sigma * np.eye(graph.n)
-    try:
-        e = -linalg.eigvalsh(slack_matrix(graph, dual), metric)[0]
-    except (linalg.LinAlgError, ValueError):
-        return dual
-    return Dual(weights + e * spread, dual.pairs, dual.diagonal - e * sigma) if e > 0 else dual
+    # Twice the estimate's error on top, so that the new S passes a Cholesky factorisation.
+    e = -least_eigenvalue(slack, inverse_factor(metric), error)
+    e = max(e, 0) + 2 * error * (1 + abs(e))
+    return Dual(weights + e * spread, dual.pairs, dual.diagonal - e * sigma)
 
 
 def longest_edge(graph: Graph, gram: Floats) -> float:
@@ -96,7 +104,7 @@ def is_feasible(gram: Floats) -> bool:
         and (gram >= 0).all()
         and (np.diag(gram) == n**2).all()
         and (sorted_rows(squared_distances(gram)).cumsum(axis=1) >= required_sums(n)).all()
-        and linalg.eigvalsh(gram)[0] >= 0
+        and is_definite(gram)
     )
 
 
@@ -109,15 +117,17 @@ def repair(graph: Graph, gram: Floats) -> Floats:
     n = graph.n
     scale = np.sqrt(np.diag(gram))
     x = (gram + gram.T) / (2 * np.outer(scale, scale))
+    np.fill_diagonal(x, 1 + allowance(n, n))
+    shift = deficit(x) + allowance(n, n)
     # From here on X is held as 1 - X = D/(2n²), which keeps the digits of short distances.
-    apart = 1 - x
-    deficit = max(0.0, -linalg.eigvalsh(x)[0])
-    apart = (apart + deficit) / (1 + deficit)
+    apart = (1 - x + shift) / (1 + shift)
+    del x
     np.fill_diagonal(apart, 0)
     apart /= max(1.0, apart.max())  # constraint (3)
     shrink, square, constant = _cheapest_mix(apart, longest=apart[tuple(graph.edges.T)].max())
     apart = shrink * (apart + square * apart * (1 - apart))
-    constant = min(1.0, constant + _eigenvalue_allowance(n, n))
+    # A little more of I, so that rounding the entries cannot undo (6).
+    constant = min(1.0, constant + allowance(n, 2))
     repaired = n**2 * (1 - constant) * np.maximum(1 - apart, 0)
     np.fill_diagonal(repaired, n**2)
     return repaired
@@ -147,8 +157,3 @@ def _cheapest_mix(apart: Floats, longest: float) -> tuple[float, float, float]:
     search = minimize_scalar(cost, bounds=(0, enough), options={"xatol": 1e-3 * enough})
     square = min(0.0, search.x, enough, key=cost)
     return 1.0, square, constant(square)
-
-
-def _eigenvalue_allowance(n: int, norm: float) -> float:
-    """Room for rounding in an eigenvalue: LAPACK's error is a small multiple of eps * norm."""
-    return float((8 + np.sqrt(n)) * _EPS * norm)

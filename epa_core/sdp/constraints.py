@@ -25,7 +25,7 @@ class Constraints:
 
     def __init__(self, graph: Graph, cuts: Sequence[Cut]) -> None:
         n, m = graph.n, graph.m
-        self.graph, self.size = graph, n + m + len(cuts)
+        self.graph, self.cuts, self.size = graph, cuts, n + m + len(cuts)
         members = np.frombuffer(b"".join(cut.members for cut in cuts), dtype=bool).reshape(-1, n)
         signs, sizes = np.array([cut.sign for cut in cuts]), members.sum(axis=1)
         self.rhs = np.concatenate([np.full(n, float(n**2)), np.zeros(m), signs])
@@ -63,51 +63,57 @@ class Constraints:
         values = np.tile(u.data[k] * partner.data / 2, 2)
         return sparse.csr_array((values, places), shape=(self.size, n * n))
 
+    def diagonal_offset(self, y: Floats) -> Floats:
+        """By how much the cuts' part of A'(y) exceeds the Laplacian L(Lambda + Lambda')."""
+        return self._split(y)[2] @ self._v / 2
+
     def relaxation(self, gram: Floats, y: Floats) -> Relaxation:
         """A master's answer, from Y and the multipliers y whose slack matrix is -A'(y)."""
         diagonal, edges, cuts = self._split(y)
         n = self.graph.n
         pairs = self._u.T @ (cuts[:, None] * self._coefficients)
-        dual = Dual(edges, pairs, diagonal + pairs.sum(axis=1) - pairs.sum(axis=0))
+        dual = Dual(edges, pairs, diagonal + self.diagonal_offset(y))
         # No computed multiplier is exactly zero. One counts if, on its natural scale of b/n,
         # it exceeds the relative slack of its cut.
         slacks = np.maximum(self._split(self.apply(gram) - self.rhs)[2], 1e-9)
         return Relaxation(gram, dual, list(cuts * n > slacks * longest_edge(self.graph, gram)))
 
     def schur(self, x: Floats, z: Floats) -> Floats:
-        """The lower triangle of M_pq = tr(A_p X A_q Z). The upper one is not meaningful."""
+        """The upper triangle of M_pq = tr(A_p X A_q Z). The lower one is not meaningful."""
         n, first_cut = self.graph.n, self.graph.n + self.graph.m
         i, j = self.graph.edges.T
         rows, v = self._rows, self._v
-        xv, zv = v @ x, v @ z
+        # Column c of each holds X or Z times u or v of cut c.
+        xu, zu, xv, zv = x.take(rows, axis=1), z.take(rows, axis=1), x @ v.T, z @ v.T
         schur = np.zeros((self.size, self.size))
-        schur[:n, :n] = x * z
 
-        def along_edges(block: Floats, stop: int | None = None) -> Floats:
-            return block.take(i[:stop], axis=1) - block.take(j[:stop], axis=1)
+        def by_edge(block: Floats, start: int = 0) -> Floats:
+            return block.take(i[start:], axis=1) - block.take(j[start:], axis=1)
+
+        for start in range(0, n, _BLOCK):
+            here = slice(start, min(start + _BLOCK, n))
+            out = schur[here]
+            out[:, :n] = x[here] * z[here]
+            out[:, n:first_cut] = -by_edge(x[here]) * by_edge(z[here])
+            out[:, first_cut:] = (xu[here] * zv[here] + xv[here] * zu[here]) / 2
 
         for start in range(0, self.graph.m, _BLOCK):
-            stop = min(start + _BLOCK, self.graph.m)
-            a, b = i[start:stop], j[start:stop]
-            xe, ze = x[a] - x[b], z[a] - z[b]
-            out = schur[n + start : n + stop]
-            out[:, :n] = -xe * ze
-            out[:, n : n + stop] = along_edges(xe, stop) * along_edges(ze, stop)
+            a, b = i[start : start + _BLOCK], j[start : start + _BLOCK]
+            out = schur[n + start : n + start + len(a)]
+            out[:, n + start : first_cut] = by_edge(x[a] - x[b], start) * by_edge(
+                z[a] - z[b], start
+            )
+            out[:, first_cut:] = (
+                (xu[a] - xu[b]) * (zv[a] - zv[b]) + (xv[a] - xv[b]) * (zu[a] - zu[b])
+            ) / -2
 
         for start in range(0, len(rows), _BLOCK):
-            stop = min(start + _BLOCK, len(rows))
-            here, known = slice(start, stop), rows[:stop]
-            xu_, zu_, xv_, zv_ = x[rows[here]], z[rows[here]], xv[here], zv[here]
-            out = schur[first_cut + start : first_cut + stop]
-            out[:, :n] = (xu_ * zv_ + xv_ * zu_) / 2
-            out[:, n:first_cut] = (
-                along_edges(xu_) * along_edges(zv_) + along_edges(xv_) * along_edges(zu_)
-            ) / -2
-            out[:, first_cut : first_cut + stop] = (
-                xu_.take(known, axis=1) * (zv_ @ v[:stop].T)
-                + zu_.take(known, axis=1) * (xv_ @ v[:stop].T)
-                + xv_.take(known, axis=1) * zv[:stop].take(rows[here], axis=1).T
-                + zv_.take(known, axis=1) * xv[:stop].take(rows[here], axis=1).T
+            here, own = slice(start, start + _BLOCK), rows[start : start + _BLOCK]
+            schur[first_cut:][here, first_cut + start :] = (
+                xu[own, start:] * (v[here] @ zv[:, start:])
+                + zu[own, start:] * (v[here] @ xv[:, start:])
+                + xv[own, start:] * zv[rows[start:], here].T
+                + zv[own, start:] * xv[rows[start:], here].T
             ) / 4
         return schur
 

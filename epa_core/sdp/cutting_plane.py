@@ -33,7 +33,7 @@ def cutting_plane(master: Master, interval: Interval) -> None:
         relaxation = master(pool.cuts, accuracy)  # steps 2 and 3.2
         if relaxation is None:
             return
-        interval.offer(relaxation.gram, relaxation.dual, rough=True)
+        interval.offer(relaxation.gram, relaxation.dual)
         if interval.closed:  # step 3: the repaired Y is feasible, and as good as asked for
             return
         violated = most_violated(squared_distances(relaxation.gram), interval.tol / 10)

@@ -120,16 +120,16 @@ class Interval:
             raise OutOfTime
         return left
 
-    def offer(self, gram: Floats, dual: Dual, *, rough: bool = False) -> None:
-        """Certify one round. `rough` says that the dual's S may be far from semidefinite."""
+    def offer(self, gram: Floats, dual: Dual) -> None:
+        """Certify the result of one round."""
         if np.isfinite(gram).all() and (np.diag(gram) > 0).all():
             repaired = repair(self.graph, gram)
             upper = longest_edge(self.graph, repaired)
             if upper < self.upper and is_feasible(repaired):
                 self._primal = upper, repaired
-        for point in (dual, polish(self.graph, dual, self.upper)) if rough else (dual,):
-            if (lower := lower_bound(self.graph, point)) > self.lower:
-                self._dual = lower, point
+        dual = polish(self.graph, dual, self.upper, error=self.tol / 100)
+        if (lower := lower_bound(self.graph, dual)) > self.lower:
+            self._dual = lower, dual
         step = Step(self.method, self.lower, self.upper, time.monotonic() - self._start)
         self._history.append(step)
         if self._callback:

@@ -11,6 +11,7 @@ from epa_core.sdp.conic import ConicMaster
 from epa_core.sdp.cutting_plane import cutting_plane
 from epa_core.sdp.interior import InteriorMaster
 from epa_core.sdp.interval import Interval, OutOfTime, SDPSolution, Status, Step
+from epa_core.sdp.low_rank import low_rank
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,12 @@ _SOLVERS = {
         lambda n, m: (5 * n + m) ** 2 + 100 * n**2,
     ),
     "admm": _Solver(admm, lambda n, m: 70 * n**2),
+    "low_rank": _Solver(low_rank, lambda n, m: 16 * n**2),
     "sdpa": _Solver(_conic("SDPA"), lambda n, m: 2 * (5 * n + m) ** 2 + 1000 * n**2),
     "clarabel": _Solver(_conic("CLARABEL"), lambda n, m: 2 * n**4),
     "scs": _Solver(_conic("SCS"), lambda n, m: 1000 * n**2),
 }
+_SHORT_PATIENCE = 4
 METHODS = ("auto", *_SOLVERS)
 
 
@@ -52,7 +55,7 @@ def solve_sdp(
         A NetworkX graph, a SciPy sparse matrix or a square array.
     method
         "auto"; Algorithm 2 with the master "interior", "sdpa", "clarabel" or "scs"; or the
-        cut-free "admm".
+        cut-free "admm" or "low_rank".
     tol
         The relative gap (upper - lower)/upper at which to stop.
     time_limit
@@ -106,12 +109,18 @@ def plan(graph: Graph, method: str) -> list[tuple[str, Callable[[Interval], None
         min(needed.values()), f"method {method!r} on {graph.n:,} vertices and {graph.m:,} edges"
     )
     stages = [(name, _SOLVERS[name].run) for name in names if needed[name] <= limits.memory_size()]
-    if len(stages) > 1 and stages[0][0] == "admm":
-        stages[0] = "admm", partial(admm, patience=5)
+    # A cut-free solver that has a successor hands over as soon as it slows down.
+    for k, (name, run) in enumerate(stages[:-1]):
+        if name != "interior":
+            stages[k] = name, partial(run, patience=_SHORT_PATIENCE)  # type: ignore[call-arg]
     return stages
 
 
 def _by_promise(graph: Graph) -> list[str]:
     """The interior-point method is robust, but its cost grows with the cube of the edge count."""
-    dense = graph.m > max(4 * graph.n, 1000)
-    return ["admm", "interior"] if dense else ["interior", "admm"]
+    n, m = graph.n, graph.m
+    if m > max(8 * n, 1000):
+        return ["admm", "interior", "low_rank"]
+    if n + m > 1000 and (graph.degrees == graph.degrees[0]).all():
+        return ["low_rank", "interior"]
+    return ["interior", "low_rank"]

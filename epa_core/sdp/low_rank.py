@@ -1,0 +1,128 @@
+"""A cut-free solver for large graphs: an augmented Lagrangian over a thin factor of Y.
+
+Y = VV', where each row of V is (n, u_i) scaled to length n, so (4) and the cone need no care.
+Constraints (5) and (6) enter through their exact projections, and L-BFGS minimises over u.
+"""
+
+from itertools import count
+
+import numpy as np
+from scipy import linalg
+from scipy.optimize import minimize
+
+from epa_core.arrays import Floats
+from epa_core.graph import Graph
+from epa_core.oracle import alpha, projection_step, squared_distances
+from epa_core.sdp.certificate import Dual, edge_laplacian
+from epa_core.sdp.interval import Interval
+from epa_core.sdp.multipliers import excess_over_level, row_penalty, stationary_dual
+from epa_core.sdp.spectrum import inverse_factor
+
+_RANK = 16
+_ITERATIONS_PER_ROUND = 30
+
+
+def low_rank(interval: Interval, patience: int = 30) -> None:
+    """Iterate until `interval` is closed, or `patience` rounds have not halved its gap."""
+    lagrangian = _Lagrangian(interval)
+    for k in count():
+        # Soft penalties find the shape quickly, and stiff ones then make it feasible.
+        lagrangian.minimise(row_stiffness=10 * 2 ** min(k, 9), edge_stiffness=5 * 1.4 ** min(k, 9))
+        interval.offer(*lagrangian.update())
+        if interval.closed or interval.stalled(patience):
+            return
+
+
+class _Lagrangian:
+    def __init__(self, interval: Interval) -> None:
+        self._interval, graph = interval, interval.graph
+        n = graph.n
+        self._u = _spectral_start(graph)
+        mean_edge = ((graph.incidence @ self._u) ** 2).sum(axis=1).mean()
+        self._b = float(max(mean_edge, alpha(graph.degrees.max())))  # Lemma 3
+        self._weights = np.full(graph.m, 1 / graph.m)
+        self._pairs = self._b / (n * (n - 1) * alpha(n - 1)) * (1 - np.eye(n))
+
+    def minimise(self, row_stiffness: float, edge_stiffness: float) -> None:
+        """A few L-BFGS steps in coordinates that undo the weighted Laplacian's conditioning."""
+        graph, n, b = self._interval.graph, self._interval.graph.n, self._b
+        self._rho_rows = row_stiffness * row_penalty(n, b)
+        self._rho_edges = edge_stiffness / (graph.m * b)
+        metric = edge_laplacian(graph, (self._weights + 1 / graph.m) / b).toarray()
+        metric[np.diag_indices(n)] += 1 / (n * alpha(n - 1))
+        root, start = inverse_factor(metric), self._u
+
+        def objective(z: Floats) -> tuple[float, Floats]:
+            self._interval.seconds_left()
+            value, gradient = self._evaluate(start + root.T @ z.reshape(n, -1))
+            return value / b, (root @ gradient).ravel() / b
+
+        options = {"maxfun": _ITERATIONS_PER_ROUND, "ftol": 0, "gtol": 0}
+        found = minimize(
+            objective, np.zeros(start.size), jac=True, method="L-BFGS-B", options=options
+        )
+        self._u = start + root.T @ found.x.reshape(n, -1)
+
+    def update(self) -> tuple[Floats, Dual]:
+        """The multiplier update. Returns Y and the dual point."""
+        vectors, _ = _on_sphere(self._u)
+        gram = vectors @ vectors.T
+        distances = squared_distances(gram)
+        excess, level = self._edge_excess(vectors)
+        self._b, self._weights = max(level, self._b / 2), self._rho_edges * excess
+        self._pairs = self._rho_rows * projection_step(distances - self._pairs / self._rho_rows)
+        return gram, stationary_dual(self._interval.graph, self._weights, self._pairs, distances)
+
+    def _evaluate(self, u: Floats) -> tuple[float, Floats]:
+        graph, n = self._interval.graph, len(u)
+        vectors, scale = _on_sphere(u)
+        excess, level = self._edge_excess(vectors)
+        value = level + self._rho_edges / 2 * (excess @ excess)
+        gradient = (
+            2
+            * self._rho_edges
+            * (graph.incidence.T @ (excess[:, None] * (graph.incidence @ vectors)))
+        )
+
+        # With a = (c, |c|², 1) and b = (-2c, 1, |c|²), D = ab', and a'step gives the gradient.
+        centred = vectors - vectors.mean(axis=0)
+        norms, ones = (centred**2).sum(axis=1), np.ones(n)
+        left, right = (
+            np.column_stack([centred, norms, ones]),
+            np.column_stack([-2 * centred, ones, norms]),
+        )
+        sums = np.zeros_like(left)
+        for first in range(0, n, 32):
+            rows = slice(first, first + 32)
+            step = projection_step(left[rows] @ right.T - self._pairs[rows] / self._rho_rows, first)
+            value += self._rho_rows / 2 * np.vdot(step, step)
+            sums[rows] += step @ left
+            sums += step.T @ left[rows]
+        gradient -= 2 * self._rho_rows * (sums[:, -1:] * centred - sums[:, :-2])
+
+        along_sphere = gradient - vectors * (gradient * vectors).sum(axis=1, keepdims=True) / n**2
+        return float(value), (scale * along_sphere)[:, 1:]
+
+    def _edge_excess(self, vectors: Floats) -> tuple[Floats, float]:
+        lengths = ((self._interval.graph.incidence @ vectors) ** 2).sum(axis=1)
+        return excess_over_level(lengths + self._weights / self._rho_edges, 1 / self._rho_edges)
+
+
+def _on_sphere(u: Floats) -> tuple[Floats, Floats]:
+    """The rows of V, and the factor by which each was scaled."""
+    lifted = np.column_stack([np.full(len(u), len(u)), u])
+    scale = len(u) / np.linalg.norm(lifted, axis=1, keepdims=True)
+    return lifted * scale, scale
+
+
+def _spectral_start(graph: Graph) -> Floats:
+    """The Laplacian's first eigenvectors, each shrunk by its eigenvalue, spread as (6) asks."""
+    n = graph.n
+    # The constant added moves the all-ones eigenvector to the top of the spectrum.
+    laplacian = edge_laplacian(graph, np.ones(graph.m)).toarray() + 4 * graph.degrees.max() / n
+    values, vectors = linalg.eigh(laplacian, subset_by_index=(0, min(n - 1, _RANK) - 1))
+    # A disconnected graph has more zero eigenvalues; they count as the least positive one.
+    u = vectors / np.maximum(values, values[values > 1 / n**2].min(initial=n))
+    # Twin vertices start at the same point, and without a nudge would never part.
+    u += 1e-3 * u.std() * np.random.default_rng(0).standard_normal(u.shape)
+    return u * np.sqrt((n - 1) * alpha(n - 1) / 2) / np.linalg.norm(u)

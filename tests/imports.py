@@ -1,0 +1,27 @@
+"""Which of the project's modules a notebook needs, read from the import statements."""
+
+import ast
+from pathlib import Path
+
+import nbformat
+
+ROOT = Path(__file__).parents[1]
+
+
+def modules_used(notebook):
+    """Paths from the top of the clone. A package's `__init__` only re-exports, and is left out."""
+    cells = nbformat.read(ROOT / notebook, 4).cells
+    pending = [cell.source for cell in cells if cell.cell_type == "code"]
+    pending.append("from epa_core.report import runner")
+    found = set()
+    while pending:
+        for node in ast.walk(ast.parse(pending.pop())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("epa_core"):
+                package = Path(*node.module.split("."))
+                for alias in node.names:
+                    choices = [package / f"{alias.name}.py", package.with_suffix(".py")]
+                    (path,) = [path for path in choices if (ROOT / path).exists()]
+                    if path not in found:
+                        found.add(path)
+                        pending.append((ROOT / path).read_text())
+    return found
