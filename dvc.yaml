@@ -50,6 +50,7 @@ stages:
     cmd: ${run} notebooks/00_summary.ipynb
     deps:
       - notebooks/00_summary.ipynb
+      - outputs/metrics/conjecture1.json
       - requirements.txt
       - outputs/tables/table1.csv
       - outputs/tables/table2.csv
@@ -76,3 +77,255 @@ stages:
       - outputs/notebooks/00_summary.ipynb: *in_git
       - outputs/figures/summary.png: *in_git
       - outputs/summary.md: *in_git
+
+  lemma4:
+    cmd: ${run} notebooks/05_lemma4.ipynb lemma4
+    params:
+      - lemma4
+    deps:
+      - notebooks/05_lemma4.ipynb
+      - requirements.txt
+      - epa_core/arrays.py
+      - epa_core/checks/rational.py
+      - epa_core/checks/witness.py
+      - epa_core/families.py
+      - epa_core/files.py
+      - epa_core/graph.py
+      - epa_core/labelling.py
+      - epa_core/limits.py
+      - epa_core/oracle.py
+      - epa_core/projection.py
+      - epa_core/sdp
+      - epa_core/theory.py
+      - epa_core/report/experiment.py
+      - epa_core/report/outputs.py
+      - epa_core/report/parallel.py
+      - epa_core/report/plots.py
+      - epa_core/report/runner.py
+      - epa_core/report/studies.py
+      - epa_core/report/tables.py
+    outs:
+      - outputs/notebooks/05_lemma4.ipynb: *in_git
+      - outputs/tables/lemma4.csv: *in_git
+      - outputs/tables/lemma4.md: *in_git
+      - outputs/tables/lemma4.tex: *in_git
+      - outputs/figures/lemma4.png: *in_git
+    metrics:
+      - outputs/metrics/lemma4.json: *in_git
+
+  conjecture1:
+    cmd: ${run} notebooks/06_conjecture1.ipynb conjecture1
+    params:
+      - conjecture1
+    deps:
+      - notebooks/06_conjecture1.ipynb
+      - requirements.txt
+      - epa_core/arrays.py
+      - epa_core/checks/conjecture.py
+      - epa_core/checks/witness.py
+      - epa_core/families.py
+      - epa_core/files.py
+      - epa_core/graph.py
+      - epa_core/labelling.py
+      - epa_core/limits.py
+      - epa_core/oracle.py
+      - epa_core/projection.py
+      - epa_core/sdp
+      - epa_core/theory.py
+      - epa_core/report/experiment.py
+      - epa_core/report/outputs.py
+      - epa_core/report/parallel.py
+      - epa_core/report/plots.py
+      - epa_core/report/runner.py
+      - epa_core/report/studies.py
+      - epa_core/report/tables.py
+    outs:
+      - outputs/notebooks/06_conjecture1.ipynb: *in_git
+      - outputs/tables/conjecture1.csv: *in_git
+      - outputs/tables/conjecture1_solver.csv: *in_git
+      - outputs/tables/conjecture1_solver.md: *in_git
+      - outputs/tables/conjecture1_solver.tex: *in_git
+      - outputs/figures/conjecture1.png: *in_git
+    metrics:
+      - outputs/metrics/conjecture1.json: *in_git
+
+  lemmas:
+    cmd: ${run} notebooks/07_lemmas.ipynb lemmas
+    params:
+      - lemmas
+    deps:
+      - notebooks/07_lemmas.ipynb
+      - requirements.txt
+      - epa_core/arrays.py
+      - epa_core/checks/rational.py
+      - epa_core/checks/search.py
+      - epa_core/checks/small_graphs.py
+      - epa_core/families.py
+      - epa_core/files.py
+      - epa_core/graph.py
+      - epa_core/labelling.py
+      - epa_core/limits.py
+      - epa_core/oracle.py
+      - epa_core/projection.py
+      - epa_core/sdp
+      - epa_core/theory.py
+      - epa_core/report/experiment.py
+      - epa_core/report/outputs.py
+      - epa_core/report/parallel.py
+      - epa_core/report/plots.py
+      - epa_core/report/runner.py
+      - epa_core/report/tables.py
+    outs:
+      - outputs/notebooks/07_lemmas.ipynb: *in_git
+      - outputs/tables/lemmas.csv: *in_git
+      - outputs/tables/lemmas.md: *in_git
+      - outputs/tables/lemmas.tex: *in_git
+      - outputs/figures/lemmas.png: *in_git
+    metrics:
+      - outputs/metrics/lemmas.json: *in_git
+
+  guarantees:
+    cmd: ${run} notebooks/08_guarantees.ipynb
+    deps:
+      - notebooks/08_guarantees.ipynb
+      - requirements.txt
+      - outputs/tables/table1.csv
+      - outputs/tables/table2.csv
+      - outputs/tables/table3.csv
+      - outputs/tables/table4.csv
+      - epa_core/arrays.py
+      - epa_core/families.py
+      - epa_core/files.py
+      - epa_core/graph.py
+      - epa_core/labelling.py
+      - epa_core/limits.py
+      - epa_core/oracle.py
+      - epa_core/projection.py
+      - epa_core/sdp
+      - epa_core/theory.py
+      - epa_core/report/experiment.py
+      - epa_core/report/outputs.py
+      - epa_core/report/parallel.py
+      - epa_core/report/plots.py
+      - epa_core/report/runner.py
+      - epa_core/report/tables.py
+    outs:
+      - outputs/notebooks/08_guarantees.ipynb: *in_git
+      - outputs/tables/guarantees.csv: *in_git
+      - outputs/figures/guarantees.png: *in_git
+    metrics:
+      - outputs/metrics/guarantees.json: *in_git
+
+  projections:
+    cmd: ${run} notebooks/09_projections.ipynb projections
+    params:
+      - projections
+    deps:
+      - notebooks/09_projections.ipynb
+      - requirements.txt
+      - data/paper_table1.csv
+      - data/paper_table2.csv
+      - data/paper_table3.csv
+      - data/paper_table4.csv
+      - epa_core/arrays.py
+      - epa_core/checks/witness.py
+      - epa_core/families.py
+      - epa_core/files.py
+      - epa_core/graph.py
+      - epa_core/labelling.py
+      - epa_core/limits.py
+      - epa_core/oracle.py
+      - epa_core/projection.py
+      - epa_core/sdp
+      - epa_core/theory.py
+      - epa_core/report/experiment.py
+      - epa_core/report/outputs.py
+      - epa_core/report/paper.py
+      - epa_core/report/parallel.py
+      - epa_core/report/plots.py
+      - epa_core/report/runner.py
+      - epa_core/report/studies.py
+      - epa_core/report/tables.py
+    outs:
+      - outputs/notebooks/09_projections.ipynb: *in_git
+      - outputs/tables/projections.csv: *in_git
+      - outputs/tables/projections.md: *in_git
+      - outputs/tables/projections.tex: *in_git
+      - outputs/figures/projections.png: *in_git
+      - outputs/figures/spread.png: *in_git
+    metrics:
+      - outputs/metrics/projections.json: *in_git
+
+  certificates:
+    cmd: ${run} notebooks/10_certificates.ipynb certificates
+    params:
+      - certificates
+    deps:
+      - notebooks/10_certificates.ipynb
+      - requirements.txt
+      - outputs/tables/table1.csv
+      - outputs/tables/table2.csv
+      - outputs/tables/table3.csv
+      - outputs/tables/table4.csv
+      - outputs/tables/conjecture1_solver.csv
+      - epa_core/arrays.py
+      - epa_core/checks/witness.py
+      - epa_core/families.py
+      - epa_core/files.py
+      - epa_core/graph.py
+      - epa_core/labelling.py
+      - epa_core/limits.py
+      - epa_core/oracle.py
+      - epa_core/projection.py
+      - epa_core/sdp
+      - epa_core/theory.py
+      - epa_core/verify.py
+      - epa_core/report/experiment.py
+      - epa_core/report/outputs.py
+      - epa_core/report/parallel.py
+      - epa_core/report/runner.py
+      - epa_core/report/studies.py
+      - epa_core/report/tables.py
+    outs:
+      - outputs/notebooks/10_certificates.ipynb: *in_git
+      - outputs/tables/certificates.csv: *in_git
+      - outputs/tables/certificates.md: *in_git
+      - outputs/tables/certificates.tex: *in_git
+      - outputs/certificates: *in_git
+
+  errata:
+    cmd: ${run} notebooks/11_errata.ipynb
+    deps:
+      - notebooks/11_errata.ipynb
+      - requirements.txt
+      - outputs/tables/table1.csv
+      - outputs/tables/table2.csv
+      - outputs/tables/table3.csv
+      - outputs/tables/table4.csv
+      - outputs/tables/lemmas.csv
+      - outputs/tables/projections.csv
+      - outputs/metrics/conjecture1.json
+      - outputs/metrics/guarantees.json
+      - outputs/metrics/lemma4.json
+      - outputs/metrics/lemmas.json
+      - epa_core/arrays.py
+      - epa_core/families.py
+      - epa_core/files.py
+      - epa_core/graph.py
+      - epa_core/labelling.py
+      - epa_core/limits.py
+      - epa_core/oracle.py
+      - epa_core/projection.py
+      - epa_core/sdp
+      - epa_core/theory.py
+      - epa_core/report/errata.py
+      - epa_core/report/experiment.py
+      - epa_core/report/outputs.py
+      - epa_core/report/paper.py
+      - epa_core/report/parallel.py
+      - epa_core/report/runner.py
+      - epa_core/report/tables.py
+    outs:
+      - outputs/notebooks/11_errata.ipynb: *in_git
+      - outputs/tables/errata.csv: *in_git
+      - outputs/errata.md: *in_git

@@ -37,3 +37,38 @@ table4:  # caterpillars
   tol: 1.0e-5
   projections: 10000
   seed: 0
+
+lemma4:
+  sizes: [2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20, 25, 30, 40, 50, 60]
+  method: auto
+  tol: 1.0e-8
+
+conjecture1:
+  largest: 1024  # every n from 3 to this is tested
+  digits: 50
+  solver_sizes: [113, 114, 115, 116, 118, 236]
+  tol: 5.0e-7
+
+lemmas:
+  atlas_vertices: 7  # all connected graphs up to this size
+  random_pairs: 50  # random graphs, each with and without one more edge
+  random_sizes: [8, 9, 10, 11]
+  theorem1_instances:
+    [P_2, P_7, P_20, K_2, K_5, K_9, C_3, C_8, C_19, P_1_6, P_2_7, P_3_3, P_3_6, P_4_4, P_4_5,
+     P_5_5, T_3, T_4, T_2_2, T_2_3, T_2_4, T_3_3, T_7_2, K_1_8, K_3_3, K_4_7, K_2_3_4, K_1_1_5,
+     K_2_2_2_2, K_1_2_3_6, Q_1, Q_2, Q_3, Q_4, cat_3_0_4, cat_1_5_2_3, cat_2x5]
+  tol: 1.0e-6
+  seed: 0
+
+projections:
+  instances:
+    [C_100, C_150, C_200, C_250, C_300, P_5_20, P_5_25, P_10_15, P_10_20, T_7, T_8, T_9, T_10,
+     T_15, T_20, T_2_5, T_4_5, T_3_6, T_2_6, T_2_7, T_2_8, K_5_10_15_20, K_10_20_30_40,
+     K_10_20_30_40_50, K_20_30_40_50_60, Q_5, Q_6, Q_7, Q_8, Q_9, Q_10, cat_5_10_15_20,
+     cat_10_20_30_40_50, cat_5_10_15_20_25_30_35_40, cat_15x10, cat_4_12_20_6_10_25_15_7_35]
+  seeds: 20
+  projections: 10000
+  tol: 1.0e-5
+
+certificates:
+  tol: 1.0e-6

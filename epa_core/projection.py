@@ -140,7 +140,16 @@ def project(
     for done in range(0, projections, batch):
         # A Gaussian vector has a uniform direction, and its length does not affect the order.
         lines = rng.standard_normal((min(batch, projections - done), len(vectors)))
-        orders = np.argsort(lines @ vectors, axis=1, kind="stable")  # ties: by vertex number
+        orders = _sort_order(lines @ vectors)
         positions = np.empty(orders.shape[::-1], dtype=np.int32)
         np.put_along_axis(positions, orders.T, np.arange(graph.n)[:, None], axis=0)
         yield orders, np.abs(positions[i] - positions[j]).max(axis=0, initial=0).astype(np.int64)
+
+
+def _sort_order(rows: Floats) -> Ints:
+    """The order of each row, with ties by vertex number. Only ties need the slow, stable sort."""
+    orders = np.argsort(rows, axis=1)
+    ascending = np.take_along_axis(rows, orders, axis=1)
+    tied = (ascending[:, 1:] == ascending[:, :-1]).any(axis=1)
+    orders[tied] = np.argsort(rows[tied], axis=1, kind="stable")
+    return orders

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
+from epa_core.arrays import Floats
 from epa_core.oracle import required_sums
 
 # Taken off a real bound before it is rounded up, so that rounding error cannot add one.
@@ -23,20 +24,30 @@ def arc_value(n: int, angle: float) -> float:
     return (2 * n * math.sin(angle / 2)) ** 2
 
 
+def arc_distances(n: int, angle: float) -> Floats:
+    """The squared distances between the n points of an arc, equation (12)."""
+    steps = np.subtract.outer(np.arange(n), np.arange(n))
+    return (2 * n * np.sin(steps * angle / 2)) ** 2
+
+
 def lemma6_angle(n: int) -> float:
     """The angle pi/(3n), whose arc Lemma 6 shows to be feasible."""
     return math.pi / (3 * n)
 
 
-def conjectured_angle(n: int) -> float:
-    """Conjecture 1: the smallest positive root of equation (9) or (10), for n >= 3."""
+def conjecture_terms(n: int) -> tuple[int, int, int]:
+    """k of equation (9) or (10), then the numerator and denominator of its fraction."""
     if n < 3:
         raise ValueError(f"Conjecture 1 needs n >= 3, not {n}")
     if n % 2:
-        k, ratio = (n - 1) // 2, (23 * n**2 + 1) / (24 * n)
-    else:
-        k, ratio = n // 2 - 1, (23 * n**3 - 21 * n**2 - 2 * n) / (24 * n**2)
-    return _root(n, lambda beta: math.sin((k + 0.5) * beta) / math.sin(beta / 2) - ratio)
+        return (n - 1) // 2, 23 * n**2 + 1, 24 * n
+    return n // 2 - 1, 23 * n**3 - 21 * n**2 - 2 * n, 24 * n**2
+
+
+def conjectured_angle(n: int) -> float:
+    """Conjecture 1: the smallest positive root of equation (9) or (10), for n >= 3."""
+    k, above, below = conjecture_terms(n)
+    return _root(n, lambda beta: math.sin((k + 0.5) * beta) / math.sin(beta / 2) - above / below)
 
 
 @cache

@@ -72,7 +72,7 @@ def test_a_changed_parameter_reruns_only_what_depends_on_it(clone):
     edit(clone / "params.yaml", "[K_6, K_25], method: auto", "[K_7], method: sdpa")
     run(clone, "dvc status --quiet", status=1)
     stages = re.findall(r"Running stage '(.*)'", run(clone, "dvc repro"))
-    assert sorted(stages) == ["summary", "table@2"]
+    assert sorted(stages) == ["certificates", "errata", "guarantees", "summary", "table@2"]
     assert pd.read_csv(clone / "outputs" / "tables" / "table2.csv").method.tolist() == ["sdpa"]
 
 
@@ -90,6 +90,11 @@ def test_a_bad_parameter_is_an_error_and_loses_nothing(clone, old, new, message)
     edit(clone / "params.yaml", old, new)
     assert message in run(clone, "dvc repro table@1", status=1)
     assert run(clone, "git status --porcelain") == " M params.yaml\n"
+
+
+def test_a_failed_check_fails_its_stage(clone):
+    edit(clone / "epa_core" / "theory.py", "n * (n + 1) / 12", "n * (n + 1) / 12.001")
+    assert "Lemma 4 fails for ['K_2', 'K_7']" in run(clone, "dvc repro lemma4", status=1)
 
 
 def test_a_notebook_run_by_hand_leaves_the_outputs_alone(clone):

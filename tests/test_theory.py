@@ -1,12 +1,10 @@
-import numpy as np
 import pytest
 
 from epa_core import oracle, theory
 
 
 def worst_shortfall(n, angle):
-    steps = np.subtract.outer(range(n), range(n))
-    return oracle.separate((2 * n * np.sin(steps * angle / 2)) ** 2)[1].max()
+    return oracle.separate(theory.arc_distances(n, angle))[1].max()
 
 
 @pytest.mark.parametrize("n", [2, 3, 4, 5, 10, 51, 114, 116, 236])

@@ -91,6 +91,12 @@ def save_results(table: pd.DataFrame, stage: str) -> None:
     )
 
 
-def load_table(name: str) -> pd.DataFrame:
+def load_table(name: str, **options: Any) -> pd.DataFrame:
     """A table that an earlier stage published."""
-    return pd.read_csv(project_root() / "outputs" / "tables" / f"{name}.csv")
+    return pd.read_csv(project_root() / "outputs" / "tables" / f"{name}.csv", **options)
+
+
+def load_all_tables() -> pd.DataFrame:
+    """Tables 1 to 4 in one frame, with their number in the column `table`."""
+    parts = [load_table(f"table{k}").assign(table=k) for k in (1, 2, 3, 4)]
+    return pd.concat(parts, ignore_index=True)

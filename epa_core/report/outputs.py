@@ -30,3 +30,8 @@ def save_metrics(stage: str, **metrics: Any) -> None:
     """A stage's headline numbers, for `dvc metrics`."""
     text = json.dumps(metrics, indent=2, default=lambda number: number.item())
     save(f"metrics/{stage}.json", text + "\n")
+
+
+def load_metrics(stage: str) -> dict[str, Any]:
+    """The metrics that an earlier stage published."""
+    return json.loads((project_root() / "outputs" / "metrics" / f"{stage}.json").read_text())

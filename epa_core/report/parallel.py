@@ -3,10 +3,11 @@
 import sys
 import time
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, TypeVar
 
 from joblib import Parallel, cpu_count, delayed
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -29,12 +30,21 @@ def parallel_map(
     results: dict[int, Result] = {}
     for k, result, seconds in workers(delayed(_timed)(function, k, items[k]) for k in schedule):
         results[k] = result
-        print(f"  [{len(results)}/{len(items)}] {items[k]} ({seconds:.1f} s)", file=sys.stderr)
+        if len(results) % max(1, len(items) // 20) == 0 or len(items) < 100:
+            print(f"  [{len(results)}/{len(items)}] {items[k]} ({seconds:.1f} s)", file=sys.stderr)
     return [results[k] for k in range(len(items))]
 
 
 def _timed(function: Callable[[Any], Result], k: int, item: object) -> tuple[int, Result, float]:
     start = time.perf_counter()
     # One BLAS thread: more would fight over the cores, and change the order of the sums.
-    with threadpool_limits(1):
+    with _libraries().limit(limits=1):
         return k, function(item), time.perf_counter() - start
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    """Finding the loaded libraries takes longer than a small task, so it is done once."""
+    import scipy.linalg  # noqa: F401 (loads SciPy's own BLAS)
+
+    return ThreadpoolController()

@@ -22,6 +22,9 @@ from ruamel.yaml.error import YAMLError
 from epa_core.files import write_atomically
 from epa_core.report.outputs import STAGING, project_root
 
+# Each belongs to one stage, whose parameters decide which files it holds.
+_WHOLE_FOLDERS = ("certificates",)
+
 
 def read_section(file: Path, section: str, expected: Collection[str]) -> dict[str, Any]:
     """The parameters of one stage, which must be exactly those that its notebook declares."""
@@ -61,10 +64,19 @@ def run(source: Path, section: str | None, params: Path) -> None:
             store_widget_state=False,
             extra_arguments=["--IPKernelApp.log_level=ERROR"],
         )
-        for file in Path(staging).rglob("*"):
-            if file.is_file():
-                write_atomically(root / "outputs" / file.relative_to(staging), file.read_bytes())
+        _publish(Path(staging), root / "outputs")
     write_atomically(root / "outputs" / "notebooks" / source.name, normalised(notebook))
+
+
+def _publish(staging: Path, outputs: Path) -> None:
+    written = {file.relative_to(staging) for file in staging.rglob("*") if file.is_file()}
+    for name in written:
+        write_atomically(outputs / name, (staging / name).read_bytes())
+    for folder in _WHOLE_FOLDERS:
+        if (staging / folder).is_dir():
+            for file in (outputs / folder).iterdir():
+                if file.relative_to(outputs) not in written:
+                    file.unlink()
 
 
 def normalised(notebook: nbformat.NotebookNode) -> str:

@@ -49,12 +49,16 @@ def show_table(table: pd.DataFrame, headings: Mapping[str, str], decimals: int =
     display(Markdown(render(table, headings, "pipe", decimals)))
 
 
+def save_csv(name: str, table: pd.DataFrame) -> None:
+    text = table.to_csv(index=False, lineterminator="\n", float_format="%.12g")
+    save(f"tables/{name}.csv", text)
+
+
 def publish_table(
     name: str, table: pd.DataFrame, headings: Mapping[str, str], decimals: int = 4
 ) -> None:
     """Save all columns as CSV. Show those with a heading, and save them as Markdown and LaTeX."""
-    data = table.drop(columns="order", errors="ignore")
-    save(f"tables/{name}.csv", data.to_csv(index=False, lineterminator="\n", float_format="%.12g"))
+    save_csv(name, table.drop(columns="order", errors="ignore"))
     save(f"tables/{name}.md", render(table, headings, "pipe", decimals) + "\n")
     save(f"tables/{name}.tex", render(table, headings, "latex_booktabs", decimals) + "\n")
     show_table(table, headings, decimals)
@@ -63,7 +67,7 @@ def publish_table(
 def render(table: pd.DataFrame, headings: Mapping[str, str], style: str, decimals: int = 4) -> str:
     """The table in one of tabulate's styles. The column "interval" shows the SDP's bounds."""
     if "interval" in headings:
-        table = table.assign(interval=[_interval(row, decimals) for _, row in table.iterrows()])
+        table = table.assign(interval=[interval_text(row, decimals) for _, row in table.iterrows()])
     columns = [[_cell(value, decimals) for value in table[column]] for column in headings]
     numeric = [pd.api.types.is_numeric_dtype(table[column]) for column in headings]
     return tabulate(
@@ -75,7 +79,7 @@ def render(table: pd.DataFrame, headings: Mapping[str, str], style: str, decimal
     )
 
 
-def _interval(row: pd.Series, decimals: int) -> str:
+def interval_text(row: pd.Series, decimals: int = 4) -> str:
     """One number if both ends round to it, and otherwise the interval rounded outward."""
     unit, note = 10.0**-decimals, "" if row.get("converged", True) else " unconverged"
     if round(row.sdp_lower, decimals) == round(row.sdp_upper, decimals):

@@ -1,0 +1,62 @@
+"""Conjecture 1 in high precision and in interval arithmetic."""
+
+from itertools import accumulate
+from typing import Any
+
+from mpmath import iv, mp
+
+from epa_core import theory
+
+
+def compare(n: int, digits: int) -> dict[str, Any]:
+    """The conjectured and the true OPT_SDP of P_n, and the size of the set that binds."""
+    with mp.workdps(digits):
+        noise = mp.mpf(10) ** (15 - digits)
+        conjectured = mp.findroot(lambda beta: _equation(mp, n, beta), theory.conjectured_angle(n))
+        # Start below every root, and raise the angle until no size of set is violated.
+        angle, binding = mp.mpf(theory.arc_angle(n)) * (1 - 1e-9), 0
+        while min(slacks := _slacks(mp, n, angle)) < -noise:
+            binding = slacks.index(min(slacks)) + 1
+            angle = mp.findroot(lambda beta: _slack(n, binding, beta), angle)  # noqa: B023
+        values = [2 * n**2 * (1 - mp.cos(beta)) for beta in (conjectured, angle)]
+        return {
+            "n": n,
+            "conjectured": mp.nstr(values[0], 20, strip_zeros=False),
+            "exact": mp.nstr(values[1], 20, strip_zeros=False),
+            "holds": bool(abs(angle / conjectured - 1) < noise),
+            "difference": float(mp.nstr(mp.chop(values[1] - values[0], noise), 6)),
+            "binding_size": binding,
+        }
+
+
+def refutes(n: int, value: str) -> bool:
+    """Whether interval arithmetic proves: conjectured value < `value` < OPT_SDP of P_n."""
+    before, iv.dps = iv.dps, 50
+    try:
+        cosine = 1 - iv.mpf(value) / (2 * n**2)
+        angle = iv.atan2(iv.sqrt(1 - cosine**2), cosine)
+        root_below = _equation(iv, n, angle / 2).a > 0 and _equation(iv, n, angle).b < 0
+        infeasible = any(slack.b < 0 for slack in _slacks(iv, n, angle))
+        return bool(root_below and infeasible and angle.b < (iv.pi / (3 * n)).a)
+    finally:
+        iv.dps = before
+
+
+def _equation(context: Any, n: int, beta: Any) -> Any:
+    """Equation (9) or (10) as printed: its left side less its right, over sin(beta/2)."""
+    k, above, below = theory.conjecture_terms(n)
+    return context.sin((2 * k + 1) * beta / 2) / context.sin(beta / 2) - context.mpf(above) / below
+
+
+def _slacks(context: Any, n: int, beta: Any) -> list[Any]:
+    """The relative slack of (6) at the arc's middle point, for k = 1, ..., n - 1, term by term."""
+    squares = [2 * n**2 * (1 - context.cos(step * beta)) for step in range(1, n // 2 + 1)]
+    sums = accumulate(squares[k // 2] for k in range(n - 1))
+    return [12 * total / (k * (k + 1) * (k + 2)) - 1 for k, total in enumerate(sums, 1)]
+
+
+def _slack(n: int, k: int, beta: Any) -> Any:
+    """One of `_slacks`, with the cosines summed in closed form."""
+    dirichlet = sum(mp.sin((2 * j + 1) * beta / 2) for j in (k // 2, (k + 1) // 2))
+    total = 2 * n**2 * (k + 1 - dirichlet / (2 * mp.sin(beta / 2)))
+    return 12 * total / (k * (k + 1) * (k + 2)) - 1

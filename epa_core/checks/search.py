@@ -1,0 +1,78 @@
+"""The true bandwidth and local density of a small graph, by exhaustive search."""
+
+from fractions import Fraction
+from functools import cache
+from itertools import count
+
+from epa_core.graph import Graph
+
+MAX_SEARCH_VERTICES = 32
+MAX_DENSITY_VERTICES = 16
+
+
+def exact_bandwidth(graph: Graph) -> int:
+    """OPT_GBP, equation (1)."""
+    neighbours = _neighbour_sets(graph, MAX_SEARCH_VERTICES)
+    return next(width for width in count(1) if _fits(neighbours, width)) if graph.m else 0
+
+
+def _fits(neighbours: list[int], width: int) -> bool:
+    """Whether the vertices can be placed from left to right with no edge longer than `width`."""
+
+    @cache
+    def extend(free: int, due: tuple[int, ...]) -> bool:
+        # due[t] is the set of free vertices that must take one of the next t + 1 positions.
+        choices = free
+        for t in reversed(range(width)):
+            if due[t].bit_count() > t + 1:
+                return False
+            if due[t].bit_count() == t + 1:
+                choices = due[t]
+        return not free or any(
+            extend(
+                rest := free ^ 1 << v, tuple(s & rest for s in (*due[1:], due[-1] | neighbours[v]))
+            )
+            for v in _members(choices)
+        )
+
+    return extend((1 << len(neighbours)) - 1, (0,) * width)
+
+
+def local_density(graph: Graph) -> Fraction:
+    """Equation (2). Induced subgraphs suffice, since more edges never lengthen a diameter."""
+    neighbours, best = _neighbour_sets(graph, MAX_DENSITY_VERTICES), Fraction(0)
+    for subset in range(1 << graph.n):
+        if subset.bit_count() - 1 > best and (diameter := _diameter(neighbours, subset)):
+            best = max(best, Fraction(subset.bit_count() - 1, diameter))
+    return best
+
+
+def _diameter(neighbours: list[int], subset: int) -> int | None:
+    """The diameter of an induced subgraph, or None if it is not connected."""
+    diameter = 0
+    for source in _members(subset):
+        ball, radius = 1 << source, 0
+        while ball != subset:
+            grown = ball
+            for v in _members(ball):
+                grown |= neighbours[v] & subset
+            if grown == ball:
+                return None
+            ball, radius = grown, radius + 1
+        diameter = max(diameter, radius)
+    return diameter
+
+
+def _neighbour_sets(graph: Graph, limit: int) -> list[int]:
+    """Sets of vertices are the bits of an integer."""
+    if graph.n > limit:
+        raise ValueError(f"exhaustive search takes at most {limit} vertices, not {graph.n}")
+    neighbours = [0] * graph.n
+    for i, j in graph.edges.tolist():
+        neighbours[i] |= 1 << j
+        neighbours[j] |= 1 << i
+    return neighbours
+
+
+def _members(subset: int) -> list[int]:
+    return [v for v in range(subset.bit_length()) if subset >> v & 1]
