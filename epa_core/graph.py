@@ -46,7 +46,8 @@ class Graph:
         ends = np.sort(np.asarray(pairs, dtype=np.int64).reshape(-1, 2), axis=1)
         if ends.size and (ends.min() < 0 or ends.max() >= n):
             raise ValueError(f"an edge has an end outside the vertices 0 to {n - 1}")
-        edges = np.unique(ends[ends[:, 0] != ends[:, 1]], axis=0)
+        keys = np.sort(ends[ends[:, 0] != ends[:, 1]] @ [n, 1])
+        edges = np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], n))
         edges.flags.writeable = False
         return cls(n, edges, labels)
 
@@ -73,7 +74,7 @@ class Graph:
         """The length of the longest edge when vertex v stands at `position[v]`."""
         if not np.array_equal(np.sort(position), np.arange(self.n)):
             raise ValueError(f"the positions are not a permutation of 0 to {self.n - 1}")
-        return int(np.ptp(position[self.edges], axis=1).max(initial=0))
+        return int(np.abs(position[self.edges[:, 0]] - position[self.edges[:, 1]]).max(initial=0))
 
     def components(self) -> list[tuple[Ints, Graph]]:
         """The vertices and the subgraph of each component that has an edge."""

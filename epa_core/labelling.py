@@ -50,7 +50,9 @@ class Labelling:
 
 def invert(permutation: Ints) -> Ints:
     """Turn an order into positions, or positions into an order."""
-    return np.argsort(permutation)
+    inverse = np.empty(len(permutation), dtype=np.int64)
+    inverse[permutation] = np.arange(len(permutation))
+    return inverse
 
 
 def concatenate(graph: Graph, orders: Iterable[Ints]) -> Ints:

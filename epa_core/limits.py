@@ -1,6 +1,7 @@
 """Limits on input, checked before any work starts."""
 
 from contextlib import suppress
+from functools import cache
 from numbers import Integral, Real
 from pathlib import Path
 
@@ -32,6 +33,7 @@ def check_memory(needed: float, purpose: str) -> None:
         )
 
 
+@cache
 def memory_size() -> int:
     """Bytes of physical memory, or the container's share of it."""
     sizes = [psutil.virtual_memory().total]

@@ -6,12 +6,8 @@ that in each row the k smallest entries off the diagonal sum to at least k * alp
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import isotonic_regression
 
 from epa_core.arrays import Floats, Ints
-
-# Rows projected at a time: the temporaries then stay in cache.
-_BLOCK = 32
 
 
 def alpha(k: ArrayLike) -> Floats:
@@ -65,24 +61,14 @@ def projection_step(rows: Floats, first: int = 0) -> Floats:
     order the step is the positive part of the decreasing isotonic fit of c - z. It is not
     symmetric, and its diagonal is zero.
     """
-    c, step = increments(rows.shape[1]), np.zeros_like(rows)
-    for start in range(0, len(rows), _BLOCK):
-        block = _diagonal_last(rows[start : start + _BLOCK], first + start)
-        ascending = np.sort(block, axis=1)[:, :-1]
-        wanted = c - ascending
-        totals = wanted.cumsum(axis=1)
-        # The fit is the slope of the totals' concave hull, so it is positive up to their peak.
-        for i, peak in enumerate(totals.argmax(axis=1)):
-            if totals[i, peak] > 0:
-                fit = isotonic_regression(wanted[i, : peak + 1], increasing=False)
-                # The fit is a staircase in z, so each entry can look up its stair by value.
-                last = fit.blocks[1:] - 1
-                stairs = np.append(fit.x[last], 0)
-                step[start + i] = stairs[np.searchsorted(ascending[i, last], block[i])]
-    return np.maximum(step, 0, out=step)
+    from epa_core.row_kernel import project_rows  # importing Numba takes a moment
+
+    step = np.empty(rows.shape)
+    project_rows(np.ascontiguousarray(rows, dtype=np.float64), first, step)
+    return step
 
 
-def _diagonal_last(rows: Floats, first: int = 0) -> Floats:
-    masked = np.array(rows, dtype=np.float64)
-    np.fill_diagonal(masked[:, first:], np.inf)
+def _diagonal_last(matrix: Floats) -> Floats:
+    masked = np.array(matrix, dtype=np.float64)
+    np.fill_diagonal(masked, np.inf)
     return masked

@@ -96,7 +96,7 @@ def embed_and_project(
     parts = graph.components()
     check_method(method)
     for _, part in parts:
-        plan(part, method)
+        plan(part, method, tol)
 
     orders, solutions = [vertices for vertices, _ in parts], []
     try:
@@ -106,7 +106,7 @@ def embed_and_project(
             stop = solutions[-1].status == "interrupted"
             # Steps 2 to 4. Each improvement is stored at once, so Ctrl-C loses none.
             count = min(projections, 100) if stop else projections
-            for order in improvements(part, solutions[-1].gram, count, seed):
+            for order in improvements(part, embedding(solutions[-1].gram), count, seed):
                 orders[k] = vertices[order]
             if stop:
                 raise KeyboardInterrupt
@@ -115,10 +115,10 @@ def embed_and_project(
     return EPAResult(graph, concatenate(graph, orders), tuple(solutions), interrupted=False)
 
 
-def improvements(graph: Graph, gram: Floats, projections: int, seed: int) -> Iterator[Ints]:
-    """Steps 2 to 4 of Algorithm 1: each new best order. The last one is its output."""
+def improvements(graph: Graph, vectors: Floats, projections: int, seed: int) -> Iterator[Ints]:
+    """Steps 3 and 4 of Algorithm 1: each new best order. The last one is its output."""
     best = graph.n - 1  # step 3
-    for orders, bandwidths in project(graph, embedding(gram), projections, seed):
+    for orders, bandwidths in project(graph, vectors, projections, seed):
         if bandwidths.min() <= best:  # step 4.4, where the later of two equals wins
             best = int(bandwidths.min())
             yield orders[np.flatnonzero(bandwidths == best)[-1]]

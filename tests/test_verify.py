@@ -7,10 +7,10 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
+from imports import ROOT
 
 from epa_core import families, solve_sdp, verify
 from epa_core.checks.witness import certificate
-from imports import ROOT
 
 STORED = sorted((ROOT / "outputs" / "certificates").glob("*.npz"))
 
@@ -66,7 +66,7 @@ def test_an_unchanged_copy_passes(good, tmp_path):
         ("weights", lambda w: w[:-1], "shape"),
         ("weights", lambda w: w - w // 100, "lower bound"),
         ("pairs", lambda p: p + p // 100, "lower bound"),
-        ("diagonal", lambda d: d + 2**40, "lower bound"),
+        ("diagonal", lambda d: d + 2**44 * np.arange(15), "lower bound"),
         ("factor", lambda f: f - f // 100, "lower bound"),
     ],
 )

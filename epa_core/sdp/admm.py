@@ -15,12 +15,13 @@ from epa_core.sdp.anderson import Anderson
 from epa_core.sdp.certificate import Dual
 from epa_core.sdp.interval import Interval
 from epa_core.sdp.multipliers import excess_over_level, row_penalty, stationary_dual
+from epa_core.sdp.threads import threads_for
 
 _ITERATIONS_PER_ROUND = 20
 _PENALTY = 10
 
 
-def admm(interval: Interval, patience: int = 40) -> None:
+def admm(interval: Interval, patience: int) -> None:
     """Iterate until `interval` is closed, or `patience` rounds have not halved its gap."""
     splitting = _Splitting(interval.graph)
     state = splitting.start()
@@ -56,7 +57,8 @@ class _Splitting:
         cone, rows = state[: 2 * n**2].reshape(2, n, n)
         edges = state[2 * n**2 :] / self._edge_scale
 
-        values, vectors = np.linalg.eigh(2 * n**2 - cone)  # this matrix is 2Y
+        with threads_for(n):
+            values, vectors = np.linalg.eigh(2 * n**2 - cone)  # this matrix is 2Y
         negative = vectors[:, values < 0] * np.sqrt(-values[values < 0])
         to_cone = -(negative @ negative.T)
         to_rows = projection_step(rows)

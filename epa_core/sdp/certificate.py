@@ -7,7 +7,6 @@ matrix a feasible one. Poor input only makes the bounds weak. `docs/methods.md` 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 from scipy.optimize import minimize_scalar
 
 from epa_core.arrays import Floats
@@ -42,16 +41,21 @@ class Dual:
     diagonal: Floats
 
 
-def edge_laplacian(graph: Graph, weights: Floats) -> sparse.csr_array:
+def edge_laplacian(graph: Graph, weights: Floats) -> Floats:
     """L(w), for which <L(w), Y> is the weighted sum of squared edge lengths."""
-    return graph.incidence.T @ (graph.incidence * weights[:, None])
+    i, j = graph.edges.T
+    laplacian = np.diag(
+        np.bincount(graph.edges.ravel(), np.repeat(weights, 2), graph.n).astype(float)
+    )
+    laplacian[i, j] = laplacian[j, i] = -weights
+    return laplacian
 
 
 def slack_matrix(graph: Graph, dual: Dual) -> Floats:
     """S = L(w) - L(Lambda + Lambda') - Diag mu."""
     slack = dual.pairs + dual.pairs.T
     slack[np.diag_indices(graph.n)] -= slack.sum(axis=1) + dual.diagonal
-    return slack + edge_laplacian(graph, np.maximum(dual.edges, 0)).toarray()
+    return slack + edge_laplacian(graph, np.maximum(dual.edges, 0))
 
 
 def lower_bound(graph: Graph, dual: Dual) -> float:
@@ -83,7 +87,7 @@ def polish(graph: Graph, dual: Dual, value: float, error: float) -> Dual:
         return dual
     spread = weights + weights.mean() / 4
     sigma = spread.sum() * value / graph.n**3
-    metric = edge_laplacian(graph, spread).toarray() + sigma * np.eye(graph.n)
+    metric = edge_laplacian(graph, spread) + sigma * np.eye(graph.n)
     # Twice the estimate's error on top, so that the new S passes a Cholesky factorisation.
     e = -least_eigenvalue(slack, inverse_factor(metric), error)
     e = max(e, 0) + 2 * error * (1 + abs(e))

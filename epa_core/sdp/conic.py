@@ -14,13 +14,14 @@ from typing import Any
 import numpy as np
 from loky import BrokenProcessPool, ProcessPoolExecutor
 from scipy.sparse.linalg import norm
-from threadpoolctl import threadpool_info, threadpool_limits
+from threadpoolctl import threadpool_limits
 
 from epa_core.graph import Graph
 from epa_core.sdp.constraints import Constraints
-from epa_core.sdp.cuts import Cut
+from epa_core.sdp.cuts import Inequality
 from epa_core.sdp.cutting_plane import Relaxation
 from epa_core.sdp.interval import Interval
+from epa_core.sdp.threads import allowance
 
 
 class ConicMaster:
@@ -29,11 +30,11 @@ class ConicMaster:
     def __init__(self, interval: Interval, solver: str) -> None:
         self._interval, self._solver = interval, solver
 
-    def __call__(self, cuts: Sequence[Cut], accuracy: float) -> Relaxation | None:
-        threads = min((library["num_threads"] for library in threadpool_info()), default=1)
+    def __call__(self, inequalities: Sequence[Inequality], accuracy: float) -> Relaxation | None:
+        threads = allowance.get()
         graph, child = self._interval.graph, _child()
         try:
-            answer = child.submit(_solve, graph, cuts, self._solver, accuracy, threads)
+            answer = child.submit(_solve, graph, inequalities, self._solver, accuracy, threads)
             while not answer.done():
                 wait([answer], timeout=min(self._interval.seconds_left(), 1))
             return answer.result()
@@ -57,12 +58,12 @@ def _silence() -> None:
 
 
 def _solve(
-    graph: Graph, cuts: Sequence[Cut], solver: str, accuracy: float, threads: int
+    graph: Graph, inequalities: Sequence[Inequality], solver: str, accuracy: float, threads: int
 ) -> Relaxation | None:
     """Solve the relaxation's dual: it has one variable for each constraint, which suits SDPA."""
     import cvxpy as cp
 
-    n, problem = graph.n, Constraints(graph, cuts)
+    n, problem = graph.n, Constraints(graph, inequalities)
     # Constraints of norm one on X = Y/n², since SDPA fails on a diagonal of n². The weights sum
     # to n², so that the objective is b itself and the solvers' tolerances are relative to it.
     matrix = problem.as_sparse()

@@ -5,6 +5,7 @@ and for a cut u = e_i with a dense v. So no constraint is ever stored as a matri
 """
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +14,7 @@ from epa_core.arrays import Floats
 from epa_core.graph import Graph
 from epa_core.oracle import alpha
 from epa_core.sdp.certificate import Dual, edge_laplacian, longest_edge
-from epa_core.sdp.cuts import Cut
+from epa_core.sdp.cuts import Cut, Inequality
 from epa_core.sdp.cutting_plane import Relaxation
 
 # Rows of the Schur matrix assembled at a time: the temporaries then stay in cache.
@@ -23,9 +24,13 @@ _BLOCK = 64
 class Constraints:
     """A(Y) + b * `objective` - slack = `rhs`, in the order: diagonal, edges, cuts."""
 
-    def __init__(self, graph: Graph, cuts: Sequence[Cut]) -> None:
-        n, m = graph.n, graph.m
-        self.graph, self.cuts, self.size = graph, cuts, n + m + len(cuts)
+    def __init__(self, whole: Graph, inequalities: Sequence[Inequality]) -> None:
+        edges = sorted(key for key in inequalities if isinstance(key, int))
+        cuts = [key for key in inequalities if isinstance(key, Cut)]
+        n, m = whole.n, len(edges)
+        self.inequalities: list[Inequality] = [*edges, *cuts]
+        self.graph, self.size = Graph(n, whole.edges[edges]), n + m + len(cuts)
+        self._edges, self._all_edges = edges, whole.m
         members = np.frombuffer(b"".join(cut.members for cut in cuts), dtype=bool).reshape(-1, n)
         signs, sizes = np.array([cut.sign for cut in cuts]), members.sum(axis=1)
         self.rhs = np.concatenate([np.full(n, float(n**2)), np.zeros(m), signs])
@@ -36,6 +41,7 @@ class Constraints:
         self._coefficients = members / limits[:, None]
         # On a constant diagonal D_ij = 2(y_ii - y_ij), which involves row i alone.
         self._u = sparse.eye_array(n, format="csr")[self._rows]
+        self._to_rows = self._u.T.tocsr()
         self._v = -2 * self._coefficients
         self._v[np.arange(len(cuts)), self._rows] = -self._v.sum(axis=1)
 
@@ -49,8 +55,8 @@ class Constraints:
     def adjoint(self, y: Floats) -> Floats:
         """A'(y), the combination of the constraint matrices."""
         diagonal, edges, cuts = self._split(y)
-        half = self._u.T @ (self._v * (cuts[:, None] / 2))
-        return half + half.T + np.diag(diagonal) - edge_laplacian(self.graph, edges).toarray()
+        half = self._to_rows @ (self._v * (cuts[:, None] / 2))
+        return half + half.T + np.diag(diagonal) - edge_laplacian(self.graph, edges)
 
     def as_sparse(self) -> sparse.csr_array:
         """A as a matrix of shape (size, n²), for general-purpose solvers."""
@@ -70,13 +76,18 @@ class Constraints:
     def relaxation(self, gram: Floats, y: Floats) -> Relaxation:
         """A master's answer, from Y and the multipliers y whose slack matrix is -A'(y)."""
         diagonal, edges, cuts = self._split(y)
-        n = self.graph.n
-        pairs = self._u.T @ (cuts[:, None] * self._coefficients)
-        dual = Dual(edges, pairs, diagonal + self.diagonal_offset(y))
-        # No computed multiplier is exactly zero. One counts if, on its natural scale of b/n,
-        # it exceeds the relative slack of its cut.
-        slacks = np.maximum(self._split(self.apply(gram) - self.rhs)[2], 1e-9)
-        return Relaxation(gram, dual, list(cuts * n > slacks * longest_edge(self.graph, gram)))
+        n, b = self.graph.n, longest_edge(self.graph, gram)
+        weights = np.zeros(self._all_edges)
+        weights[self._edges] = edges
+        pairs = self._to_rows @ (cuts[:, None] * self._coefficients)
+        # No computed multiplier is exactly zero. One counts if, on its natural scale, it exceeds
+        # its relative slack. That scale is 1/n for an edge, and b/n for a cut.
+        slacks = (self.apply(gram) + b * self.objective - self.rhs)[n:]
+        binds = n * y[n:] > np.maximum(slacks, 1e-9) * np.where(
+            self.objective[n:], 1 / max(b, 0.5), b
+        )
+        dual = Dual(weights, pairs, diagonal + self.diagonal_offset(y))
+        return Relaxation(gram, b, dual, set(compress(self.inequalities, binds)))
 
     def schur(self, x: Floats, z: Floats) -> Floats:
         """The upper triangle of M_pq = tr(A_p X A_q Z). The lower one is not meaningful."""
@@ -118,4 +129,5 @@ class Constraints:
         return schur
 
     def _split(self, y: Floats) -> list[Floats]:
-        return np.split(y, [self.graph.n, self.graph.n + self.graph.m])
+        n, first_cut = self.graph.n, self.graph.n + self.graph.m
+        return [y[:n], y[n:first_cut], y[first_cut:]]

@@ -1,12 +1,18 @@
-"""Single inequalities from (6) and (3), and the rules of section 5.1 for choosing them."""
+"""The inequalities of a master problem, and the rules of section 5.1 for choosing them."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import minimum_spanning_tree
 
-from epa_core.arrays import Floats
+from epa_core.arrays import Floats, Ints
+from epa_core.graph import Graph
 from epa_core.oracle import required_sums, separate
+
+# A graph with more edges than this, and more than four to a vertex, brings them in lazily.
+_FEW_EDGES = 1500
 
 
 class Cut(NamedTuple):
@@ -21,33 +27,39 @@ class Cut(NamedTuple):
     sign: int = 1
 
 
-class CutPool:
-    """The cuts in the master problem, and what is remembered of those that left."""
+# A cut, or the number of an edge for its constraint (5).
+Inequality: TypeAlias = Cut | int
 
-    def __init__(self, n: int) -> None:
+
+class Pool:
+    """The inequalities in the master problem, and what is remembered of those that left."""
+
+    def __init__(self, graph: Graph) -> None:
         """Step 1 of Algorithm 2: for each row, the one set with |S| = n - 1."""
-        everyone = ~np.eye(n, dtype=bool)
-        # Each cut maps to the number of rounds since it was last important.
-        self._idle = {Cut(i, everyone[i].tobytes()): 0 for i in range(n)}
-        self._dropped: set[Cut] = set()
+        everyone = ~np.eye(graph.n, dtype=bool)
+        start: list[Inequality] = [Cut(i, everyone[i].tobytes()) for i in range(graph.n)]
+        skeleton, others = _first_edges(graph)
+        # Each inequality maps to the number of rounds since it was last important.
+        self._idle = dict.fromkeys([*skeleton, *others, *start], 0)
+        self._permanent: set[Inequality] = set(skeleton)
 
     @property
-    def cuts(self) -> list[Cut]:
+    def inequalities(self) -> list[Inequality]:
         return list(self._idle)
 
-    def update(self, important: Sequence[bool], violated: Sequence[Cut]) -> int:
-        """Step 3.1. Returns how many cuts are new.
+    def update(self, important: set[Inequality], violated: Sequence[Inequality]) -> int:
+        """Step 3.1. Returns how many inequalities are new.
 
-        A cut stays if it was important in one of the last two rounds. One that was dropped and
+        One stays if it was important in either of the last two rounds. One that was dropped and
         is violated again stays for good, so the rounds cannot cycle.
         """
-        fresh = [cut for cut in violated if cut not in self._idle]
-        for cut, matters in zip(self.cuts, important, strict=True):
-            self._idle[cut] = 0 if matters else self._idle[cut] + 1
-            if self._idle[cut] >= 2 and cut not in self._dropped:
-                del self._idle[cut]
-                self._dropped.add(cut)
-        self._idle.update(dict.fromkeys(fresh, 0))
+        fresh = dict.fromkeys((key for key in violated if key not in self._idle), 0)
+        for key in self.inequalities:
+            self._idle[key] = 0 if key in important else self._idle[key] + 1
+            if self._idle[key] >= 2 and key not in self._permanent:
+                del self._idle[key]
+                self._permanent.add(key)
+        self._idle |= fresh
         return len(fresh)
 
 
@@ -68,3 +80,33 @@ def most_violated(distances: Floats, threshold: float) -> Iterator[Cut]:
     too_far = distances > 2 * n**2 * (1 + threshold)
     for i in np.flatnonzero(too_far.any(axis=1)):
         yield Cut(int(i), too_far[i].tobytes(), sign=-1)
+
+
+def overlong_edges(graph: Graph, distances: Floats, b: float, count: int) -> list[int]:
+    """The `count` longest edges at each vertex, as far as they exceed b."""
+    lengths = distances[tuple(graph.edges.T)]
+    longest = _top_edges(graph, lengths, count)
+    return longest[lengths[longest] > b].tolist()
+
+
+def _first_edges(graph: Graph) -> tuple[list[int], list[int]]:
+    """Edges to keep throughout, and more to start with. A sparse graph keeps them all.
+
+    In a dense graph most edges end up short. The long ones tend to join vertices that have few
+    neighbours in common.
+    """
+    if graph.m <= max(4 * graph.n, _FEW_EDGES):
+        return list(range(graph.m)), []
+    i, j = graph.edges.T
+    adjacency = graph.adjacency.toarray()
+    shared = (1 + (adjacency @ adjacency)[i, j]) / np.sqrt(graph.degrees[i] * graph.degrees[j])
+    forest = minimum_spanning_tree(sparse.coo_array((shared, (i, j)), shape=adjacency.shape))
+    spanning = np.flatnonzero((forest + forest.T).toarray()[i, j])
+    return spanning.tolist(), _top_edges(graph, -shared, 4).tolist()
+
+
+def _top_edges(graph: Graph, scores: Floats, count: int) -> Ints:
+    """The edges that are among the `count` highest scoring at one of their ends."""
+    by_vertex = np.lexsort((-np.repeat(scores, 2), graph.edges.ravel()))
+    rank = np.arange(2 * graph.m) - np.repeat(graph.degrees.cumsum() - graph.degrees, graph.degrees)
+    return np.unique(by_vertex[rank < count] // 2)

@@ -12,10 +12,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import linalg
 
+from epa_core.limits import memory_size
 from epa_core.sdp.constraints import Constraints
-from epa_core.sdp.cuts import Cut
+from epa_core.sdp.cuts import Inequality
 from epa_core.sdp.cutting_plane import Relaxation
-from epa_core.sdp.interval import Interval
+from epa_core.sdp.interval import Interval, OutOfTime
 from epa_core.sdp.newton import NewtonSystem, Point
 
 _MAX_ITERATIONS = 60
@@ -30,13 +31,21 @@ class InteriorMaster:
         self._previous: Constraints | None = None
         self._path: deque[Point] = deque(maxlen=_REMEMBERED)
 
-    def __call__(self, cuts: Sequence[Cut], accuracy: float) -> Relaxation:
-        problem = Constraints(self._interval.graph, cuts)
+    def __call__(self, inequalities: Sequence[Inequality], accuracy: float) -> Relaxation | None:
+        problem = Constraints(self._interval.graph, inequalities)
+        if 10 * problem.size**2 > memory_size():
+            return None  # more inequalities bind than the estimate allowed for
         previous, self._previous = self._previous, problem
-        if not (
-            previous and self._follow(problem, _warm_start(problem, previous, self._path), accuracy)
-        ):
-            self._follow(problem, _cold_start(problem), accuracy)
+        start = _warm_start(problem, previous, self._path) if previous else None
+        try:
+            if not (start and self._follow(problem, start, accuracy)):
+                self._follow(problem, _cold_start(problem), accuracy)
+        except (OutOfTime, KeyboardInterrupt):
+            # A round can be long, and its unfinished iterate is worth a certificate.
+            if len(self._path) > 1 and len(self._path[-1].y) == problem.size:
+                partial = problem.relaxation(self._path[-1].gram, self._path[-1].y)
+                self._interval.certify(partial.gram, partial.dual)
+            raise
         return problem.relaxation(self._path[-1].gram, self._path[-1].y)
 
     def _follow(self, problem: Constraints, point: Point, accuracy: float) -> bool:
@@ -60,18 +69,20 @@ class InteriorMaster:
 
 
 def _warm_start(problem: Constraints, previous: Constraints, path: Sequence[Point]) -> Point:
-    """The latest point whose gap covers the new cuts' violation, with those cuts centred."""
-    n, first = problem.graph.n, problem.size - len(problem.cuts)
-    known = {cut: first + c for c, cut in enumerate(previous.cuts)}
-    source = np.array([*range(first), *(known.get(cut, -1) for cut in problem.cuts)])
+    """The latest point whose gap covers the violation of the new inequalities."""
+    n = problem.graph.n
+    known = {key: k for k, key in enumerate(previous.inequalities, n)}
+    source = np.array([*range(n), *(known.get(key, -1) for key in problem.inequalities)])
     new = source < 0
+    is_edge = problem.objective[new]
     for point in reversed(path):
         gap = point.complementarity / point.b
-        margins = (problem.apply(point.gram) - problem.rhs)[new]
-        if -margins.min(initial=0) <= gap:
+        margins = (problem.apply(point.gram) + point.b * problem.objective - problem.rhs)[new]
+        gaps = gap * np.where(is_edge, point.b, 1)  # only the slack of a cut is a relative one
+        if (-margins <= gaps).all():
             break
     y, slack = point.y[source], point.slack[np.maximum(source[n:] - n, 0)]
-    slack[new[n:]] = np.maximum(np.abs(margins), gap)
+    slack[new[n:]] = np.maximum(np.abs(margins), gaps)
     y[new] = point.mu / slack[new[n:]]
     # Keep mu of the certificate as it was. The change in S is then a Laplacian, which leaves
     # alone the all-ones direction, where S is nearly singular.

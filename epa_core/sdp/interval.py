@@ -12,8 +12,9 @@ from epa_core.arrays import Floats
 from epa_core.graph import Graph
 from epa_core.oracle import alpha
 from epa_core.sdp.certificate import Dual, is_feasible, longest_edge, lower_bound, polish, repair
+from epa_core.sdp.threads import threads_for
 
-Status = Literal["converged", "stalled", "time limit", "interrupted"]
+Status = Literal["converged", "stalled", "time limit", "round limit", "interrupted"]
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,10 @@ class OutOfTime(Exception):  # noqa: N818 (a signal to `solve_sdp`, which caller
     """The time limit has passed."""
 
 
+class OutOfRounds(Exception):  # noqa: N818
+    """The last round allowed has been certified."""
+
+
 class Interval:
     """Certifies what solvers offer, and keeps the best bound on each side with its witness."""
 
@@ -82,9 +87,10 @@ class Interval:
         graph: Graph,
         tol: float,
         time_limit: float | None = None,
+        rounds: int | None = None,
         callback: Callable[[Step], object] | None = None,
     ) -> None:
-        self.graph, self.tol, self.method = graph, tol, "none"
+        self.graph, self.tol, self.rounds, self.method = graph, tol, rounds, "none"
         self._callback, self._start = callback, time.monotonic()
         self._deadline = self._start + (math.inf if time_limit is None else time_limit)
         self._history: list[Step] = []
@@ -121,7 +127,18 @@ class Interval:
         return left
 
     def offer(self, gram: Floats, dual: Dual) -> None:
-        """Certify the result of one round."""
+        """Certify the result of one round. Raises `OutOfRounds` after the last one allowed."""
+        with threads_for(self.graph.n):
+            self.certify(gram, dual)
+        step = Step(self.method, self.lower, self.upper, time.monotonic() - self._start)
+        self._history.append(step)
+        if self._callback:
+            self._callback(step)
+        if len(self._history) == self.rounds:
+            raise OutOfRounds
+
+    def certify(self, gram: Floats, dual: Dual) -> None:
+        """Narrow the interval, as far as these prove that it can be."""
         if np.isfinite(gram).all() and (np.diag(gram) > 0).all():
             repaired = repair(self.graph, gram)
             upper = longest_edge(self.graph, repaired)
@@ -130,10 +147,6 @@ class Interval:
         dual = polish(self.graph, dual, self.upper, error=self.tol / 100)
         if (lower := lower_bound(self.graph, dual)) > self.lower:
             self._dual = lower, dual
-        step = Step(self.method, self.lower, self.upper, time.monotonic() - self._start)
-        self._history.append(step)
-        if self._callback:
-            self._callback(step)
 
     def finish(self, reason: Status) -> SDPSolution:
         """The result. `reason` says why the solve ended, in case the interval is still open."""

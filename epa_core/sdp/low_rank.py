@@ -17,17 +17,19 @@ from epa_core.sdp.certificate import Dual, edge_laplacian
 from epa_core.sdp.interval import Interval
 from epa_core.sdp.multipliers import excess_over_level, row_penalty, stationary_dual
 from epa_core.sdp.spectrum import inverse_factor
+from epa_core.sdp.threads import map_on_threads, threads_for
 
 _RANK = 16
 _ITERATIONS_PER_ROUND = 30
+_BLOCK, _PARTS = 32, 4
 
 
-def low_rank(interval: Interval, patience: int = 30) -> None:
+def low_rank(interval: Interval, patience: int) -> None:
     """Iterate until `interval` is closed, or `patience` rounds have not halved its gap."""
     lagrangian = _Lagrangian(interval)
     for k in count():
         # Soft penalties find the shape quickly, and stiff ones then make it feasible.
-        lagrangian.minimise(row_stiffness=10 * 2 ** min(k, 9), edge_stiffness=5 * 1.4 ** min(k, 9))
+        lagrangian.minimise(row_stiffness=min(10 * 4**k, 5000), edge_stiffness=5 * 1.6 ** min(k, 6))
         interval.offer(*lagrangian.update())
         if interval.closed or interval.stalled(patience):
             return
@@ -48,9 +50,11 @@ class _Lagrangian:
         graph, n, b = self._interval.graph, self._interval.graph.n, self._b
         self._rho_rows = row_stiffness * row_penalty(n, b)
         self._rho_edges = edge_stiffness / (graph.m * b)
-        metric = edge_laplacian(graph, (self._weights + 1 / graph.m) / b).toarray()
+        metric = edge_laplacian(graph, (self._weights + 1 / graph.m) / b)
         metric[np.diag_indices(n)] += 1 / (n * alpha(n - 1))
-        root, start = inverse_factor(metric), self._u
+        with threads_for(n):
+            root, start = inverse_factor(metric), self._u
+        del metric
 
         def objective(z: Floats) -> tuple[float, Floats]:
             self._interval.seconds_left()
@@ -78,27 +82,11 @@ class _Lagrangian:
         vectors, scale = _on_sphere(u)
         excess, level = self._edge_excess(vectors)
         value = level + self._rho_edges / 2 * (excess @ excess)
-        gradient = (
-            2
-            * self._rho_edges
-            * (graph.incidence.T @ (excess[:, None] * (graph.incidence @ vectors)))
-        )
+        pulls = 2 * self._rho_edges * excess[:, None] * (graph.incidence @ vectors)
+        gradient = graph.incidence.T @ pulls
 
-        # With a = (c, |c|², 1) and b = (-2c, 1, |c|²), D = ab', and a'step gives the gradient.
-        centred = vectors - vectors.mean(axis=0)
-        norms, ones = (centred**2).sum(axis=1), np.ones(n)
-        left, right = (
-            np.column_stack([centred, norms, ones]),
-            np.column_stack([-2 * centred, ones, norms]),
-        )
-        sums = np.zeros_like(left)
-        for first in range(0, n, 32):
-            rows = slice(first, first + 32)
-            step = projection_step(left[rows] @ right.T - self._pairs[rows] / self._rho_rows, first)
-            value += self._rho_rows / 2 * np.vdot(step, step)
-            sums[rows] += step @ left
-            sums += step.T @ left[rows]
-        gradient -= 2 * self._rho_rows * (sums[:, -1:] * centred - sums[:, :-2])
+        penalty, push = _row_terms(vectors - vectors.mean(axis=0), self._pairs, self._rho_rows)
+        value, gradient = value + penalty, gradient + push
 
         along_sphere = gradient - vectors * (gradient * vectors).sum(axis=1, keepdims=True) / n**2
         return float(value), (scale * along_sphere)[:, 1:]
@@ -106,6 +94,28 @@ class _Lagrangian:
     def _edge_excess(self, vectors: Floats) -> tuple[Floats, float]:
         lengths = ((self._interval.graph.incidence @ vectors) ** 2).sum(axis=1)
         return excess_over_level(lengths + self._weights / self._rho_edges, 1 / self._rho_edges)
+
+
+def _row_terms(points: Floats, pairs: Floats, rho: float) -> tuple[float, Floats]:
+    """The penalty on (6) and its gradient, in blocks of rows, so that D is never held whole."""
+    n = len(points)
+    # With a = (p, |p|², 1) and b = (-2p, 1, |p|²), D = ab'. The gradient comes from step @ a.
+    norms, ones = (points**2).sum(axis=1), np.ones(n)
+    a, b = np.column_stack([points, norms, ones]), np.column_stack([-2 * points, ones, norms])
+
+    def share(part: int) -> tuple[float, Floats]:
+        squares, sums = 0.0, np.zeros_like(a)
+        for first in range(part * _BLOCK, n, _PARTS * _BLOCK):
+            rows = slice(first, first + _BLOCK)
+            step = projection_step(a[rows] @ b.T - pairs[rows] / rho, first)
+            squares += float(np.vdot(step, step))
+            sums[rows] += step @ a
+            sums += step.T @ a[rows]
+        return squares, sums
+
+    shares = map_on_threads(share, _PARTS, n)
+    squares, sums = sum(s[0] for s in shares), np.sum([s[1] for s in shares], axis=0)
+    return rho / 2 * squares, -2 * rho * (sums[:, -1:] * points - sums[:, :-2])
 
 
 def _on_sphere(u: Floats) -> tuple[Floats, Floats]:
@@ -119,8 +129,9 @@ def _spectral_start(graph: Graph) -> Floats:
     """The Laplacian's first eigenvectors, each shrunk by its eigenvalue, spread as (6) asks."""
     n = graph.n
     # The constant added moves the all-ones eigenvector to the top of the spectrum.
-    laplacian = edge_laplacian(graph, np.ones(graph.m)).toarray() + 4 * graph.degrees.max() / n
-    values, vectors = linalg.eigh(laplacian, subset_by_index=(0, min(n - 1, _RANK) - 1))
+    laplacian = edge_laplacian(graph, np.ones(graph.m)) + 4 * graph.degrees.max() / n
+    with threads_for(n):
+        values, vectors = linalg.eigh(laplacian, subset_by_index=(0, min(n - 1, _RANK) - 1))
     # A disconnected graph has more zero eigenvalues; they count as the least positive one.
     u = vectors / np.maximum(values, values[values > 1 / n**2].min(initial=n))
     # Twin vertices start at the same point, and without a nudge would never part.

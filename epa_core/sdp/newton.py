@@ -8,6 +8,7 @@ from scipy import linalg
 from epa_core.arrays import Floats
 from epa_core.sdp.constraints import Constraints
 from epa_core.sdp.spectrum import inverse_factor, least_eigenvalue
+from epa_core.sdp.threads import threads_for
 
 _REFINEMENTS = 3
 
@@ -101,9 +102,10 @@ class NewtonSystem:
         for ridge in (0.0, 1e-15, 1e-14, 1e-13, 1e-11):
             schur = self._problem.schur(self._point.gram, self.inverse)
             np.fill_diagonal(schur, np.diag(schur) * (1 + ridge) + np.pad(self._ratio, (n, 0)))
-            self._factor, failed = linalg.lapack.dpotrf(
-                schur.T, lower=True, overwrite_a=True, clean=False
-            )
+            with threads_for(len(schur)):
+                self._factor, failed = linalg.lapack.dpotrf(
+                    schur.T, lower=True, overwrite_a=True, clean=False
+                )
             if not failed:
                 return
         raise linalg.LinAlgError("the Schur matrix is not positive definite")

@@ -1,42 +1,49 @@
 """`solve_sdp`: the table of solvers, and the choice among them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from typing import NamedTuple
+
+from scipy.sparse.csgraph import shortest_path
 
 from epa_core import limits
 from epa_core.graph import Graph, GraphLike, as_graph
 from epa_core.sdp.admm import admm
+from epa_core.sdp.bundle import BundleMaster
 from epa_core.sdp.conic import ConicMaster
-from epa_core.sdp.cutting_plane import cutting_plane
+from epa_core.sdp.cutting_plane import Master, cutting_plane
 from epa_core.sdp.interior import InteriorMaster
-from epa_core.sdp.interval import Interval, OutOfTime, SDPSolution, Status, Step
+from epa_core.sdp.interval import Interval, OutOfRounds, OutOfTime, SDPSolution, Status, Step
 from epa_core.sdp.low_rank import low_rank
+from epa_core.sdp.threads import one_thread
 
 
-@dataclass(frozen=True)
-class _Solver:
-    run: Callable[[Interval], None]
-    floats: Callable[[int, int], float]  # an estimate of peak memory, from n and m
+class _Solver(NamedTuple):
+    run: Callable[[Interval, int], None]  # its second argument is the patience
+    floats: Callable[[int, int], float]  # peak memory, from n and the order of a master problem
+    hand_over: int = 40  # the patience if another solver is waiting
 
 
-def _conic(name: str) -> Callable[[Interval], None]:
-    return lambda interval: cutting_plane(ConicMaster(interval, name), interval)
+def _with_master(make: Callable[[Interval], Master]) -> Callable[[Interval, int], None]:
+    return lambda interval, patience: cutting_plane(make(interval), interval, patience)
+
+
+def _conic(name: str) -> Callable[[Interval, int], None]:
+    return _with_master(lambda interval: ConicMaster(interval, name))
 
 
 _SOLVERS = {
-    "interior": _Solver(
-        lambda interval: cutting_plane(InteriorMaster(interval), interval),
-        lambda n, m: (5 * n + m) ** 2 + 100 * n**2,
-    ),
-    "admm": _Solver(admm, lambda n, m: 70 * n**2),
-    "low_rank": _Solver(low_rank, lambda n, m: 16 * n**2),
-    "sdpa": _Solver(_conic("SDPA"), lambda n, m: 2 * (5 * n + m) ** 2 + 1000 * n**2),
-    "clarabel": _Solver(_conic("CLARABEL"), lambda n, m: 2 * n**4),
-    "scs": _Solver(_conic("SCS"), lambda n, m: 1000 * n**2),
+    "interior": _Solver(_with_master(InteriorMaster), lambda n, size: size**2 + 90 * n**2),
+    "bundle": _Solver(_with_master(BundleMaster), lambda n, size: 9 * size**2),
+    "sdpa": _Solver(_conic("SDPA"), lambda n, size: 2 * size**2 + 1000 * n**2),
+    "clarabel": _Solver(_conic("CLARABEL"), lambda n, size: 2 * n**4),
+    "scs": _Solver(_conic("SCS"), lambda n, size: 1000 * n**2),
+    "admm": _Solver(admm, lambda n, size: 70 * n**2, hand_over=3),
+    "low_rank": _Solver(low_rank, lambda n, size: 16 * n**2, hand_over=6),
 }
-_SHORT_PATIENCE = 4
 METHODS = ("auto", *_SOLVERS)
+
+# A solver stops after this many rounds that do not halve the gap.
+_PATIENCE = 40
 
 
 def solve_sdp(
@@ -45,6 +52,7 @@ def solve_sdp(
     tol: float = 1e-4,
     time_limit: float | None = None,
     *,
+    rounds: int | None = None,
     callback: Callable[[Step], object] | None = None,
 ) -> SDPSolution:
     """Solve the paper's SDP, constraints (3) to (6), to a certified interval.
@@ -54,13 +62,16 @@ def solve_sdp(
     graph
         A NetworkX graph, a SciPy sparse matrix or a square array.
     method
-        "auto"; Algorithm 2 with the master "interior", "sdpa", "clarabel" or "scs"; or the
-        cut-free "admm" or "low_rank".
+        "auto"; Algorithm 2 with the master "interior", "bundle", "sdpa", "clarabel" or "scs"; or
+        the cut-free "admm" or "low_rank".
     tol
         The relative gap (upper - lower)/upper at which to stop.
     time_limit
         Seconds, checked once an iteration. A run cut short by it, or by Ctrl-C, returns its
         best interval and is marked unconverged.
+    rounds
+        The most rounds to run. The paper allows 12 with an interior-point master and 7 with the
+        bundle method.
     callback
         Called with a `Step` after each round.
 
@@ -79,17 +90,23 @@ def solve_sdp(
     check_method(method)
     limits.check_tolerance(tol)
     limits.check_time_limit(time_limit)
+    if rounds is not None:
+        limits.check_whole("rounds", rounds, least=1)
     graph = as_graph(graph)
-    stages = plan(graph, method)
-    interval = Interval(graph, tol, time_limit, callback)
+    names = plan(graph, method, tol)
+    interval = Interval(graph, tol, time_limit, rounds, callback)
     reason: Status = "stalled"
     try:
-        for name, run in stages:
-            if not interval.closed:
-                interval.method = name
-                run(interval)
+        with one_thread():
+            for name in names:
+                if not interval.closed:
+                    interval.seconds_left()
+                    interval.method, solver = name, _SOLVERS[name]
+                    solver.run(interval, _PATIENCE if name == names[-1] else solver.hand_over)
     except OutOfTime:
         reason = "time limit"
+    except OutOfRounds:
+        reason = "round limit"
     except KeyboardInterrupt:
         reason = "interrupted"
     return interval.finish(reason)
@@ -100,27 +117,25 @@ def check_method(method: str) -> None:
         raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
 
 
-def plan(graph: Graph, method: str) -> list[tuple[str, Callable[[Interval], None]]]:
+def plan(graph: Graph, method: str, tol: float) -> list[str]:
     """The solvers to try, in order. Raises `TooLargeError` if none of them fits in memory."""
-    limits.check_vertices(graph.n)
-    names = _by_promise(graph) if method == "auto" else [method]
-    needed = {name: 8 * _SOLVERS[name].floats(graph.n, graph.m) for name in names}
-    limits.check_memory(
-        min(needed.values()), f"method {method!r} on {graph.n:,} vertices and {graph.m:,} edges"
-    )
-    stages = [(name, _SOLVERS[name].run) for name in names if needed[name] <= limits.memory_size()]
-    # A cut-free solver that has a successor hands over as soon as it slows down.
-    for k, (name, run) in enumerate(stages[:-1]):
-        if name != "interior":
-            stages[k] = name, partial(run, patience=_SHORT_PATIENCE)  # type: ignore[call-arg]
-    return stages
-
-
-def _by_promise(graph: Graph) -> list[str]:
-    """The interior-point method is robust, but its cost grows with the cube of the edge count."""
     n, m = graph.n, graph.m
-    if m > max(8 * n, 1000):
+    limits.check_vertices(n)
+    names = _by_promise(graph, tol) if method == "auto" else [method]
+    needed = {name: 8 * _SOLVERS[name].floats(n, 5 * n + min(m, 20 * n)) for name in names}
+    limits.check_memory(
+        min(needed.values()), f"method {method!r} on {n:,} vertices and {m:,} edges"
+    )
+    return [name for name in names if needed[name] <= limits.memory_size()]
+
+
+def _by_promise(graph: Graph, tol: float) -> list[str]:
+    """The interior-point method is robust, but its cost grows with the cube of n + m."""
+    n, m = graph.n, graph.m
+    # ADMM does well where every vertex is close to every other.
+    if m > 4 * n and (m > n**2 / 8 or shortest_path(graph.adjacency, indices=0).max() <= 3):
         return ["admm", "interior", "low_rank"]
-    if n + m > 1000 and (graph.degrees == graph.degrees[0]).all():
+    regular = (graph.degrees == graph.degrees[0]).all()
+    if n > 2000 or (n > 100 and (regular or tol >= 1e-2)):
         return ["low_rank", "interior"]
-    return ["interior", "low_rank"]
+    return ["interior"] if n <= 100 else ["interior", "low_rank"]

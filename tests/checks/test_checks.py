@@ -3,8 +3,8 @@ from itertools import combinations
 
 import networkx as nx
 import pytest
-
 import reference
+
 from epa_core import theory
 from epa_core.checks import conjecture, rational, search, small_graphs
 from epa_core.graph import as_graph

@@ -4,10 +4,12 @@ from itertools import pairwise
 import networkx as nx
 import pytest
 import reference
+from threadpoolctl import threadpool_info
 
 from epa_core import TooLargeError, families, limits, solve_sdp, theory
 from epa_core.graph import as_graph
 from epa_core.sdp.certificate import lower_bound
+from epa_core.sdp.interval import Interval, OutOfTime
 from epa_core.sdp.solve import METHODS
 
 
@@ -60,9 +62,10 @@ def test_the_interior_master_agrees_with_sdpa(name, capfd):
         nx.random_labeled_tree(70, seed=3),
         nx.barabasi_albert_graph(60, 2, seed=1),
         nx.gnp_random_graph(70, 0.5, seed=1),
-        nx.cycle_graph(170),  # large enough for Lanczos step lengths
+        nx.path_graph(170),  # large enough for Lanczos step lengths
+        nx.Graph(nx.circulant_graph(170, range(1, 10)).edges - {(0, 1)}),  # edges come in lazily
     ],
-    ids=["lollipop", "disconnected", "tree", "scale-free", "dense", "cycle"],
+    ids=["lollipop", "disconnected", "tree", "scale-free", "dense", "path", "band"],
 )
 def test_auto_converges_on_irregular_graphs(graph):
     solution = solve_sdp(graph)
@@ -76,6 +79,26 @@ def test_auto_converges_on_irregular_graphs(graph):
 def test_auto_chooses_by_size_and_structure(name, method):
     solution = solve_sdp(families.build(name).graph)
     assert (solution.method, solution.converged) == (method, True)
+
+
+@pytest.mark.parametrize("name", ["P_5_10", "T_2_5", "cat_5_10_15_20"])
+def test_the_bundle_method_reaches_one_percent(name):
+    graph = families.build(name).graph
+    solution, exact = solve_sdp(graph, "bundle", tol=1e-2), solve_sdp(graph)
+    assert solution.converged
+    assert max(solution.lower, exact.lower) <= min(solution.upper, exact.upper)
+
+
+@pytest.mark.parametrize("method", ["interior", "bundle"])
+def test_a_limit_on_rounds(method):
+    solution = solve_sdp(nx.balanced_tree(2, 4), method, rounds=1)
+    assert (solution.status, len(solution.history)) == ("round limit", 1)
+
+
+def test_a_solve_gives_back_the_callers_threads():
+    before = threadpool_info()
+    solve_sdp(nx.path_graph(5))
+    assert threadpool_info()[: len(before)] == before
 
 
 def test_the_gram_matrix_is_in_the_graphs_own_order():
@@ -115,6 +138,21 @@ def test_ctrl_c_keeps_the_best_interval(method):
     assert_certified(graph, solution)
 
 
+def test_a_round_that_is_cut_short_is_certified(monkeypatch):
+    ticks = iter(range(5))
+
+    def seconds_left(_):
+        if next(ticks, None) is None:
+            raise OutOfTime
+
+    monkeypatch.setattr(Interval, "seconds_left", seconds_left)
+    graph = nx.grid_2d_graph(5, 20)
+    solution = solve_sdp(graph, "interior")
+    assert (solution.status, solution.history) == ("time limit", ())
+    assert solution.upper < 100 * 101 / 12  # better than Lemma 4
+    assert_certified(graph, solution)
+
+
 def test_a_tolerance_out_of_reach_is_reported():
     solution = solve_sdp(nx.balanced_tree(2, 3), "interior", tol=1e-16)
     assert (solution.status, solution.converged) == ("stalled", False)
@@ -129,7 +167,14 @@ def test_too_little_memory_is_refused_with_the_figures(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "setting", [{"method": "mosek"}, {"tol": "1e-4"}, {"tol": float("nan")}, {"time_limit": -1}]
+    "setting",
+    [
+        {"method": "mosek"},
+        {"rounds": 0},
+        {"tol": "1e-4"},
+        {"tol": float("nan")},
+        {"time_limit": -1},
+    ],
 )
 def test_bad_settings_are_named(setting):
     with pytest.raises(ValueError, match=next(iter(setting))):
