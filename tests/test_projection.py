@@ -116,5 +116,6 @@ def test_ctrl_c_in_the_sdp_still_places_every_vertex(monkeypatch):
 
 
 def test_importing_the_library_is_light():
-    code = "import sys, epa_core; print({'cvxpy', 'matplotlib', 'pandas'} & set(sys.modules))"
+    code = "import sys; from epa_core import *; "
+    code += "print({'cvxpy', 'matplotlib', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

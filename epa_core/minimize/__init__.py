@@ -1,0 +1,1 @@
+"""Beyond the paper: better orderings by local search, and better bounds."""

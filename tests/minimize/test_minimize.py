@@ -1,0 +1,146 @@
+import networkx as nx
+import numpy as np
+import pytest
+import reference
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from epa_core import Graph, families, minimize_bandwidth
+from epa_core.checks.search import exact_bandwidth
+from epa_core.graph import as_graph
+from epa_core.labelling import invert
+from epa_core.minimize import driver
+from epa_core.minimize.bounds import ball_bounds, counting_bounds
+from epa_core.minimize.search import Search
+from epa_core.minimize.traversal import level_order, neighbour_lists
+from epa_core.report.samples import mesh
+
+
+def shuffled(graph):
+    return Graph.from_pairs(graph.n, np.random.default_rng(1).permutation(graph.n)[graph.edges])
+
+
+def rcm_width(graph):
+    return graph.bandwidth(invert(reverse_cuthill_mckee(graph.adjacency, symmetric_mode=True)))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_small_graphs_are_solved_exactly_and_bounded_validly(seed):
+    graph = reference.random_graph(seed, (4, 14))
+    result = minimize_bandwidth(graph, seed, effort=0.05)
+    assert reference.width(graph, result.order) == result.bandwidth
+    assert 1 <= result.lower_bound <= exact_bandwidth(as_graph(graph)) == result.bandwidth
+    assert result.optimal == (result.lower_bound == result.bandwidth)
+
+
+def test_no_bound_exceeds_the_optimum_on_any_connected_graph_of_six_vertices():
+    for graph in (as_graph(g) for g in nx.graph_atlas_g()[3:209] if nx.is_connected(g)):
+        bounds = counting_bounds(graph) | ball_bounds(graph, graph.n, lambda: True)
+        assert max(bounds.values()) <= exact_bandwidth(graph)
+
+
+def test_bounds_against_closed_forms():
+    assert counting_bounds(families.complete(9).graph) == {"degree": 4, "density": 8}
+    assert ball_bounds(families.cycle(9).graph, 9, lambda: True) == {"alpha": 1, "gamma": 2}
+    assert "gamma" not in ball_bounds(families.cycle(9).graph, 8, lambda: True)
+    assert "gamma" not in ball_bounds(families.cycle(9).graph, 9, lambda: False)
+
+
+@pytest.mark.parametrize(
+    ("graph", "source"),
+    [
+        (nx.star_graph(6), "degree"),
+        (nx.complete_graph(5), "density"),
+        (nx.balanced_tree(2, 4), "alpha"),
+        (nx.petersen_graph(), "gamma"),
+    ],
+)
+def test_the_bound_is_named(graph, source):
+    result = minimize_bandwidth(graph)
+    assert (result.bound_source, result.optimal) == (source, True)
+
+
+def test_the_sdp_can_give_the_best_bound():
+    result = minimize_bandwidth(nx.grid_graph([3, 3, 11]), effort=0.05)
+    assert result.bound_source == "sdp"
+    assert max(ball_bounds(result.graph, 99, lambda: True).values()) < result.lower_bound <= 9
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_level_orders_are_lexicographic(seed):
+    graph = as_graph(nx.connected_watts_strogatz_graph(20, 4, 0.5, seed=seed))
+    order = level_order(*neighbour_lists(graph), seed)
+    matrix = graph.adjacency.toarray()[order][:, order]
+    assert order[0] == seed
+    assert all(matrix[p, :p].tolist() == max(matrix[p:, :p].tolist()) for p in range(20))
+
+
+def test_a_search_reports_a_width_that_its_order_has():
+    graph = mesh(150)
+    search = Search(graph, np.arange(150), np.random.default_rng(0))
+    for _ in range(30):
+        search.advance(30_000, goal=1)
+        assert graph.bandwidth(invert(search.best)) <= search.width
+    assert search.width < rcm_width(graph)
+
+
+@pytest.mark.parametrize("name", ["T_3_4", "Q_6", "T_6", "K_3_5_9", "cat_5_10_15_20"])
+def test_known_optima_from_shuffled_vertices(name):
+    instance = families.build(name)
+    assert minimize_bandwidth(shuffled(instance.graph), effort=0.3).bandwidth == instance.bandwidth
+
+
+def test_the_same_seed_and_effort_give_the_same_order_under_a_loose_time_limit():
+    first, again = (minimize_bandwidth(mesh(60), 3, limit, effort=0.05) for limit in (None, 1e6))
+    assert first.order.tolist() == again.order.tolist()
+
+
+def test_an_optimal_input_is_left_as_it_is():
+    result = minimize_bandwidth(nx.grid_2d_graph(9, 3))
+    assert result.order == list(nx.grid_2d_graph(9, 3))
+
+
+def test_components_that_are_not_the_widest_cost_no_search(monkeypatch):
+    graph = nx.disjoint_union_all(
+        [nx.complete_graph(9), *[nx.hypercube_graph(3)] * 50, nx.empty_graph(3)]
+    )
+    monkeypatch.setattr(driver, "Search", None)
+    result = minimize_bandwidth(shuffled(as_graph(graph)))
+    assert (result.bandwidth, result.optimal, result.embedding) == (8, True, "none")
+
+
+def test_a_large_graph_gets_a_spectral_embedding_and_says_so():
+    result = minimize_bandwidth(mesh(4000), effort=0.05)
+    assert result.embedding == "spectral"
+    assert result.lower_bound < result.bandwidth < 0.95 * rcm_width(result.graph)
+
+
+def test_no_time_gives_reverse_cuthill_mckee():
+    result = minimize_bandwidth(mesh(200), time_limit=0)
+    assert (result.status, result.bandwidth) == ("time limit", rcm_width(result.graph))
+
+
+@pytest.mark.parametrize("calls", [1, 2, 25])
+def test_ctrl_c_keeps_the_best_so_far(calls):
+    seen = []
+
+    def interrupt(progress):
+        seen.append(progress)
+        if len(seen) == calls:
+            raise KeyboardInterrupt
+
+    result = minimize_bandwidth(mesh(120), effort=0.1, callback=interrupt)
+    assert (result.status, result.bandwidth) == ("interrupted", seen[-1].bandwidth)
+
+
+@pytest.mark.parametrize("n", [1, 5])
+def test_no_edges(n):
+    result = minimize_bandwidth(np.eye(n))
+    assert (result.order.tolist(), result.bandwidth, result.optimal) == (list(range(n)), 0, True)
+
+
+@pytest.mark.parametrize(
+    "setting", [{"effort": 0}, {"effort": "high"}, {"seed": -1}, {"time_limit": -1}]
+)
+def test_bad_settings_are_named(setting):
+    with pytest.raises(ValueError, match=next(iter(setting))):
+        minimize_bandwidth(nx.path_graph(3), **setting)
