@@ -2,10 +2,13 @@ PYTHON ?= $(shell python3.11 -c '' 2>/dev/null && echo python3.11 || echo python
 VENV := .venv/.installed
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: reproduce test lint fresh pins
+.PHONY: reproduce benchmark test lint fresh pins
 
 reproduce: $(VENV)  ## Recompute everything under outputs/
 	.venv/bin/dvc repro --force
+
+benchmark: $(VENV)  ## Time the solvers; keep the machine otherwise idle
+	.venv/bin/dvc repro --force notebooks/benchmark/dvc.yaml
 
 test: lint  ## Lint, types, tests, and the pipeline on small parameters in a temporary copy
 	.venv/bin/pytest
@@ -16,7 +19,7 @@ lint: $(VENV)
 	.venv/bin/mypy
 
 fresh: $(VENV)  ## Fail if the outputs do not come from the current code and parameters
-	@.venv/bin/dvc status --quiet || { .venv/bin/dvc status; \
+	@.venv/bin/dvc status --quiet dvc.yaml || { .venv/bin/dvc status dvc.yaml; \
 	  echo "The outputs are stale: run 'dvc repro' and commit them."; exit 1; }
 
 pins:  ## Resolve the ranges in pyproject.toml into requirements.txt (needs uv)

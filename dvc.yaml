@@ -25,8 +25,10 @@ stages:
         - epa_core/graph.py
         - epa_core/labelling.py
         - epa_core/limits.py
+        - epa_core/minimize
         - epa_core/oracle.py
         - epa_core/projection.py
+        - epa_core/row_kernel.py
         - epa_core/sdp
         - epa_core/theory.py
         - epa_core/report/experiment.py
@@ -34,6 +36,7 @@ stages:
         - epa_core/report/paper.py
         - epa_core/report/parallel.py
         - epa_core/report/plots.py
+        - epa_core/report/refinement.py
         - epa_core/report/runner.py
         - epa_core/report/tables.py
       outs:
@@ -64,6 +67,7 @@ stages:
       - epa_core/limits.py
       - epa_core/oracle.py
       - epa_core/projection.py
+      - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
       - epa_core/report/experiment.py
@@ -95,6 +99,7 @@ stages:
       - epa_core/limits.py
       - epa_core/oracle.py
       - epa_core/projection.py
+      - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
       - epa_core/report/experiment.py
@@ -130,6 +135,7 @@ stages:
       - epa_core/limits.py
       - epa_core/oracle.py
       - epa_core/projection.py
+      - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
       - epa_core/report/experiment.py
@@ -167,6 +173,7 @@ stages:
       - epa_core/limits.py
       - epa_core/oracle.py
       - epa_core/projection.py
+      - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
       - epa_core/report/experiment.py
@@ -201,6 +208,7 @@ stages:
       - epa_core/limits.py
       - epa_core/oracle.py
       - epa_core/projection.py
+      - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
       - epa_core/report/experiment.py
@@ -236,6 +244,7 @@ stages:
       - epa_core/limits.py
       - epa_core/oracle.py
       - epa_core/projection.py
+      - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
       - epa_core/report/experiment.py
@@ -277,6 +286,7 @@ stages:
       - epa_core/limits.py
       - epa_core/oracle.py
       - epa_core/projection.py
+      - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
       - epa_core/verify.py
@@ -316,6 +326,7 @@ stages:
       - epa_core/limits.py
       - epa_core/oracle.py
       - epa_core/projection.py
+      - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
       - epa_core/report/errata.py
@@ -329,3 +340,38 @@ stages:
       - outputs/notebooks/11_errata.ipynb: *in_git
       - outputs/tables/errata.csv: *in_git
       - outputs/errata.md: *in_git
+
+  own_matrix:
+    cmd: ${run} notebooks/12_your_own_matrix.ipynb own_matrix
+    params:
+      - own_matrix
+    deps:
+      - notebooks/12_your_own_matrix.ipynb
+      - requirements.txt
+      - epa_core/arrays.py
+      - epa_core/families.py
+      - epa_core/files.py
+      - epa_core/formats
+      - epa_core/graph.py
+      - epa_core/labelling.py
+      - epa_core/limits.py
+      - epa_core/minimize
+      - epa_core/oracle.py
+      - epa_core/projection.py
+      - epa_core/row_kernel.py
+      - epa_core/sdp
+      - epa_core/theory.py
+      - epa_core/report/banded.py
+      - epa_core/report/experiment.py
+      - epa_core/report/outputs.py
+      - epa_core/report/parallel.py
+      - epa_core/report/plots.py
+      - epa_core/report/runner.py
+      - epa_core/report/samples.py
+      - epa_core/report/tables.py
+    outs:
+      - outputs/notebooks/12_your_own_matrix.ipynb: *in_git
+      - outputs/tables/own_matrix.csv: *in_git
+      - outputs/tables/own_matrix.md: *in_git
+      - outputs/tables/own_matrix.tex: *in_git
+      - outputs/figures/own_matrix.png: *in_git

@@ -27,6 +27,7 @@ table3:  # cycles, grids, tori, trees, multipartite graphs, cubes
   method: auto
   tol: 1.0e-5
   projections: 10000
+  effort: 1.0
   seed: 0
 
 table4:  # caterpillars
@@ -36,6 +37,7 @@ table4:  # caterpillars
   method: auto
   tol: 1.0e-5
   projections: 10000
+  effort: 1.0
   seed: 0
 
 lemma4:
@@ -72,3 +74,31 @@ projections:
 
 certificates:
   tol: 1.0e-6
+
+own_matrix:
+  networks: [karate_club, florentine_families, davis_southern_women, les_miserables]
+  mesh_vertices: 400
+  effort: 1.0
+  seed: 0
+
+# The two sections below belong to notebooks/benchmark/dvc.yaml, which `make benchmark` runs.
+
+benchmark:
+  methods: [auto, interior, bundle, admm, low_rank, sdpa, clarabel, scs]  # auto and sdpa are needed
+  tol: 1.0e-4
+  cap: 6  # seconds
+  sparse_instances: [T_2_6, P_5_20, T_2_7, mesh_100, tree_80]
+  sdpa_cap: 35  # seconds for SDPA on those
+  other_instances: [K_10_20_30_40, dense_120, geometric_120, Q_9]
+  mesh_sizes: [25, 50, 100, 200, 400]
+  paper_tables: [1, 2, 3, 4]
+  large:
+    - {instance: mesh_1000, tol: 1.0e-3, cap: 300}
+    - {instance: mesh_5000, tol: 0.1, cap: 600}
+
+round_limits:
+  instances:
+    [C_200, C_250, C_300, T_2_5, T_4_5, T_3_6, T_2_6, T_2_7, T_2_8, cat_5_10_15_20,
+     cat_10_20_30_40_50, cat_5_10_15_20_25_30_35_40, cat_15x10, cat_4_12_20_6_10_25_15_7_35]
+  rounds: {interior: 12, bundle: 7}
+  tol: 1.0e-4

@@ -1,11 +1,14 @@
 # Stands in for params.yaml when the tests run the pipeline.
 table1: {instances: [P_10, P_11], method: auto, tol: 1e-7, projections: 50, seed: 0}
 table2: {instances: [K_6, K_25], method: auto, tol: 1e-9, projections: 50, seed: 0}
-table3: {instances: [T_2_5, Q_5, P_3_4], method: auto, tol: 1e-5, projections: 50, seed: 0}
-table4: {instances: [cat_5_10_15_20, cat_2_0_3], method: auto, tol: 1e-5, projections: 50, seed: 0}
+table3:
+  {instances: [T_2_5, Q_5, P_3_4], method: auto, tol: 1e-5, projections: 50, effort: 0.1, seed: 0}
+table4:
+  {instances: [cat_5_10_15_20, cat_2_0_3], method: auto, tol: 1e-5, projections: 50, effort: 0.1, seed: 0}
 lemma4: {sizes: [2, 7], method: auto, tol: 1e-8}
 conjecture1: {largest: 130, digits: 40, solver_sizes: [21, 130], tol: 1e-6}
 lemmas:
   {atlas_vertices: 4, random_pairs: 1, random_sizes: [6], theorem1_instances: [Q_3], tol: 1e-6, seed: 0}
 projections: {instances: [T_2_5, P_3_4], seeds: 3, projections: 50, tol: 1e-5}
 certificates: {tol: 1e-6}
+own_matrix: {networks: [karate_club], mesh_vertices: 30, effort: 0.1, seed: 0}

@@ -39,10 +39,15 @@ def test_the_labellings_have_the_published_bandwidths(table, number):
     for row in table.itertuples():
         graph = reference.to_networkx(families.build(row.instance).graph)
         assert reference.width(graph, stored["orders"][row.instance]) == row.opt_epa
+        if number >= 3:
+            assert reference.width(graph, stored["refined_orders"][row.instance]) == row.refined
 
 
-def test_the_readme_quotes_the_computed_summary():
-    assert (OUTPUTS / "summary.md").read_text() in (ROOT / "README.md").read_text()
+@pytest.mark.parametrize(
+    ("text", "page"), [("summary.md", "README.md"), ("benchmark.md", "docs/benchmarks.md")]
+)
+def test_the_docs_quote_the_computed_figures(text, page):
+    assert (OUTPUTS / text).read_text() in (ROOT / page).read_text()
 
 
 def test_links_lead_somewhere():

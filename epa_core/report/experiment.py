@@ -75,11 +75,14 @@ def require(holds: pd.Series, table: pd.DataFrame, claim: str) -> None:
 
 def save_results(table: pd.DataFrame, stage: str) -> None:
     """Write a table's labellings, one instance to a line, and its metrics."""
-    lines = [
-        f"    {json.dumps(row.instance)}: {json.dumps(row.order)}" for row in table.itertuples()
-    ]
-    orders = ",\n".join(lines)
-    save(f"labellings/{stage}.json", f'{{\n  "version": 1,\n  "orders": {{\n{orders}\n  }}\n}}\n')
+    members = ['"version": 1']
+    for column in table.columns.intersection(["order", "refined_order"]):
+        lines = [
+            f'    "{name}": {json.dumps(order)}'
+            for name, order in table[["instance", column]].to_numpy()
+        ]
+        members.append(f'"{column}s": {{\n' + ",\n".join(lines) + "\n  }")
+    save(f"labellings/{stage}.json", "{\n  " + ",\n  ".join(members) + "\n}\n")
     save_metrics(
         stage,
         rows=len(table),

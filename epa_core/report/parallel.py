@@ -3,11 +3,11 @@
 import sys
 import time
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import Any, TypeVar
 
 from joblib import Parallel, cpu_count, delayed
-from threadpoolctl import ThreadpoolController
+
+from epa_core.sdp.threads import one_thread
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -38,13 +38,5 @@ def parallel_map(
 def _timed(function: Callable[[Any], Result], k: int, item: object) -> tuple[int, Result, float]:
     start = time.perf_counter()
     # One BLAS thread: more would fight over the cores, and change the order of the sums.
-    with _libraries().limit(limits=1):
+    with one_thread():
         return k, function(item), time.perf_counter() - start
-
-
-@cache
-def _libraries() -> ThreadpoolController:
-    """Finding the loaded libraries takes longer than a small task, so it is done once."""
-    import scipy.linalg  # noqa: F401 (loads SciPy's own BLAS)
-
-    return ThreadpoolController()

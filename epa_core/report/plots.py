@@ -13,12 +13,17 @@ from epa_core.report.outputs import save
 from epa_core.report.tables import say
 
 _PALETTE = sns.color_palette("colorblind")
-OURS, PAPER, BOUND, WARNING, NEUTRAL = (_PALETTE[k] for k in (0, 1, 2, 3, 7))
+OURS, PAPER, BOUND, WARNING, REFINED, NEUTRAL = (_PALETTE[k] for k in (0, 1, 2, 3, 4, 7))
+
+
+def use_style() -> None:
+    """The compendium's colour-blind-safe style."""
+    sns.set_theme(style="whitegrid", palette=_PALETTE, font="DejaVu Sans", font_scale=0.9)
 
 
 def new_figure(columns: int = 1, height: float = 3.8, *, sharey: bool = False) -> list[Axes]:
-    """Axes side by side, in the compendium's colour-blind-safe style."""
-    sns.set_theme(style="whitegrid", palette=_PALETTE, font="DejaVu Sans", font_scale=0.9)
+    """Axes side by side, in that style."""
+    use_style()
     size = (7.5 if columns == 1 else 10.5, height)
     _, axes = plt.subplots(
         1, columns, figsize=size, sharey=sharey, squeeze=False, layout="constrained"
@@ -40,11 +45,12 @@ def publish_figure(name: str, caption: str) -> None:
 def plot_bandwidths(table: pd.DataFrame, ax: Axes) -> None:
     """For each instance, the labellings and the lower bound as multiples of the optimum."""
     series = {
-        "bound_beta": ("Lemma 7 bound", BOUND, ">", 35),
+        "best_bound": ("best bound", BOUND, ">", 110),
         "paper_epa": ("EPA, paper", PAPER, "s", 75),
         "opt_epa": ("EPA, here", OURS, "o", 35),
+        "refined": ("refined", REFINED, "*", 130),
     }
-    ax.axvline(1, color=NEUTRAL)
+    ax.axvline(1, color=NEUTRAL, zorder=0.8)
     for column, (label, colour, marker, size) in series.items():
         ratio = (table[column] / table.opt_gbp).astype(float)
         sns.scatterplot(
@@ -57,7 +63,7 @@ def plot_bandwidths(table: pd.DataFrame, ax: Axes) -> None:
 def plot_printed_error(table: pd.DataFrame, ax: Axes, by: str = "instance") -> None:
     """For each comparable instance, how far the printed OPT_SDP lies from the certified one."""
     error = 100 * (table.paper_sdp.astype(float) / table.sdp_upper - 1)
-    ax.axvline(0, color=NEUTRAL)
+    ax.axvline(0, color=NEUTRAL, zorder=0.8)
     ax.yaxis.update_units(table[by].tolist())
     for verdict, colour, marker in (("reproduced", OURS, "o"), ("differs", WARNING, "X")):
         if (rows := table.sdp_verdict == verdict).any():

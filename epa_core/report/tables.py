@@ -58,7 +58,7 @@ def publish_table(
     name: str, table: pd.DataFrame, headings: Mapping[str, str], decimals: int = 4
 ) -> None:
     """Save all columns as CSV. Show those with a heading, and save them as Markdown and LaTeX."""
-    save_csv(name, table.drop(columns="order", errors="ignore"))
+    save_csv(name, table.drop(columns=["order", "refined_order"], errors="ignore"))
     save(f"tables/{name}.md", render(table, headings, "pipe", decimals) + "\n")
     save(f"tables/{name}.tex", render(table, headings, "latex_booktabs", decimals) + "\n")
     show_table(table, headings, decimals)
