@@ -81,7 +81,7 @@ own_matrix:
   effort: 1.0
   seed: 0
 
-# The two sections below belong to notebooks/benchmark/dvc.yaml, which `make benchmark` runs.
+# The sections below belong to notebooks/benchmark/dvc.yaml, which `make benchmark` runs.
 
 benchmark:
   methods: [auto, interior, bundle, admm, low_rank, sdpa, clarabel, scs]  # auto and sdpa are needed
@@ -102,3 +102,7 @@ round_limits:
      cat_10_20_30_40_50, cat_5_10_15_20_25_30_35_40, cat_15x10, cat_4_12_20_6_10_25_15_7_35]
   rounds: {interior: 12, bundle: 7}
   tol: 1.0e-4
+
+ordering_speed:
+  mesh_sizes: [20, 100, 1000, 10000, 100000]
+  seed: 0

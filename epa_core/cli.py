@@ -190,7 +190,7 @@ def _describe(report: dict[str, Any]) -> str:
         "lower bound:      {lower_bound} ({bound_source})",
     ]
     if report["embedding"] == "spectral":
-        lines.append("The graph is too large for the SDP, so a spectral embedding was used.")
+        lines.append("The SDP would have taken too long, so a spectral embedding was used.")
     if report["status"] != "finished":
         lines.append("Cut short: {status}. This is the best found so far.")
     return "\n".join(lines).format(**report)

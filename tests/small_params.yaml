@@ -12,3 +12,8 @@ lemmas:
 projections: {instances: [T_2_5, P_3_4], seeds: 3, projections: 50, tol: 1e-5}
 certificates: {tol: 1e-6}
 own_matrix: {networks: [karate_club], mesh_vertices: 30, effort: 0.1, seed: 0}
+benchmark:
+  {methods: [auto, interior, sdpa], tol: 1e-3, cap: 100, sparse_instances: [T_2_3], sdpa_cap: 100,
+   other_instances: [], mesh_sizes: [10], paper_tables: [2], large: [{instance: mesh_20, tol: 0.1, cap: 100}]}
+round_limits: {instances: [T_2_5], rounds: {interior: 12, bundle: 1}, tol: 1e-4}
+ordering_speed: {mesh_sizes: [10], seed: 0}

@@ -44,7 +44,12 @@ def test_the_labellings_have_the_published_bandwidths(table, number):
 
 
 @pytest.mark.parametrize(
-    ("text", "page"), [("summary.md", "README.md"), ("benchmark.md", "docs/benchmarks.md")]
+    ("text", "page"),
+    [
+        ("summary.md", "README.md"),
+        ("benchmark.md", "docs/benchmarks.md"),
+        ("tables/ordering_speed.md", "docs/benchmarks.md"),
+    ],
 )
 def test_the_docs_quote_the_computed_figures(text, page):
     assert (OUTPUTS / text).read_text() in (ROOT / page).read_text()

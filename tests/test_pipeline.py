@@ -65,12 +65,12 @@ def test_recomputing_in_another_folder_changes_no_byte(clone):
     assert "Running stage" not in run(clone, "dvc repro")
     assert "Running stage 'table@1'" in run(clone, "dvc repro --force")
     assert run(clone, "git status --porcelain") == ""
-    run(clone, "dvc status --quiet")
+    run(clone, "dvc status --quiet dvc.yaml")
 
 
 def test_a_changed_parameter_reruns_only_what_depends_on_it(clone):
     edit(clone / "params.yaml", "[K_6, K_25], method: auto", "[K_7], method: sdpa")
-    run(clone, "dvc status --quiet", status=1)
+    run(clone, "dvc status --quiet dvc.yaml", status=1)
     stages = re.findall(r"Running stage '(.*)'", run(clone, "dvc repro"))
     assert sorted(stages) == ["certificates", "errata", "guarantees", "summary", "table@2"]
     assert pd.read_csv(clone / "outputs" / "tables" / "table2.csv").method.tolist() == ["sdpa"]
@@ -95,6 +95,13 @@ def test_a_bad_parameter_is_an_error_and_loses_nothing(clone, old, new, message)
 def test_a_failed_check_fails_its_stage(clone):
     edit(clone / "epa_core" / "theory.py", "n * (n + 1) / 12", "n * (n + 1) / 12.001")
     assert "Lemma 4 fails for ['K_2', 'K_7']" in run(clone, "dvc repro lemma4", status=1)
+
+
+def test_the_benchmark_pipeline_runs(clone):
+    run(clone, "dvc repro notebooks/benchmark/dvc.yaml")
+    runs = pd.read_csv(clone / "outputs" / "tables" / "benchmark_runs.csv")
+    assert set(runs.method) == {"auto", "interior", "sdpa"}
+    assert (runs.status == "converged").all()
 
 
 def test_a_notebook_run_by_hand_leaves_the_outputs_alone(clone):

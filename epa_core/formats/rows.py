@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 from epa_core.formats.source import Source, number
 
+# Two plain labels and any numbers, with white space between them.
+_SPACED = re.compile(r"[^\s,;|]+\s+[^\s,;|]+(\s+[-+\d.,eE]+)*\s*")
+
 
 class Row(NamedTuple):
     line: int
@@ -37,22 +40,13 @@ def read_rows(source: Source) -> list[Row]:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The first candidate that most lines hold. A comma may be a decimal one, so it comes late."""
+    """The first candidate that most lines hold. A comma may be a decimal one, so it comes last."""
     sample = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in lines[-200:]]
-    for candidate in "\t;|,":
-        if sum(candidate in line for line in sample) * 2 > len(sample) - (candidate != ","):
-            spaced = all(
-                re.fullmatch(r"[^\s,]+\s+[^\s,]+(\s+[-+\d.,eE]+)*\s*", line) for line in sample
-            )
-            if not (
-                candidate in ",\t"
-                and spaced
-                and not any(re.search(r"\s,|,\s", line) for line in sample)
-            ):
-                return candidate
-            if candidate == "\t" and all("\t" in line for line in sample):
-                return candidate
-    return " "
+    spaced = sum(bool(_SPACED.fullmatch(line)) for line in sample) * 2 > len(sample)
+    # Labels with spaces in them need tabs throughout. A mix of the two is plain white space.
+    if spaced and not all("\t" in line for line in sample):
+        return " "
+    return next((c for c in "\t;|," if sum(c in line for line in sample) * 2 > len(sample)), " ")
 
 
 def _split(source: Source, line: int, text: str, delimiter: str) -> list[str]:

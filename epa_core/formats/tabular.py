@@ -189,6 +189,9 @@ def _dense(source: Source, rows: list[Row]) -> Entries:
     pairs, values = [], []
     for i, row in enumerate(body):
         source.check_shape(n, max(len(row.fields), len(names or ())), row.line)
+        if not names and "" in row.fields:
+            # Without names, an empty row or column of the matrix looks like a margin.
+            raise source.error("a cell is empty; write 0, or name the rows and columns", row.line)
         for j, field in enumerate(row.fields):
             if field not in ("", "0") and (value := source.value(field, row.line)):
                 pairs.append((i, j))

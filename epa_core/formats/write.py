@@ -33,7 +33,7 @@ def order_file(order: Sequence[Hashable], path: Path) -> bytes:
     for label in order:
         formula = isinstance(label, str) and label.lstrip().startswith(("=", "+", "-", "@"))
         csv.writer(text, lineterminator="\n").writerow([f"'{label}" if formula else label])
-    return text.getvalue().encode()
+    return text.getvalue().encode(errors="backslashreplace")
 
 
 def matrix_file(graph: GraphFile, indices: Ints, path: Path) -> bytes:

@@ -29,7 +29,7 @@ Status = Literal["finished", "time limit", "interrupted"]
 
 # Work is counted in looks at an edge. These are the amounts for one component at effort 1.
 _WORK_PER_VERTEX, _MOST_WORK, _SLICE = 2_500_000, 1_200_000_000, 10_000_000
-_SDP_VERTICES, _MOST_SDP_VERTICES = 1200, 5000
+_SDP_VERTICES, _MOST_SDP_VERTICES = 1200, 2500
 
 
 class Progress(NamedTuple):
@@ -50,7 +50,7 @@ class MinimizeResult(Labelling):
         A proven bound on the optimum, and the first of "degree", "density", "alpha", "gamma" and
         "sdp" that reached it.
     embedding
-        "spectral" if a component was too large for the SDP, "none" if no embedding was needed,
+        "spectral" if the SDP of a component was too costly, "none" if no embedding was needed,
         and otherwise "sdp".
     status
         "finished", "time limit" or "interrupted".
@@ -153,7 +153,7 @@ class _Run:
         queue = sorted(range(len(self._parts)), key=lambda k: -self._best[k][0])
         widths = [self._best[k][0] for k in queue]
         for self._current, self._waiting in zip(queue, [*widths[1:], 0], strict=False):
-            if not self._satisfied:
+            if self._width > self._bound[0]:
                 self._improve(self._parts[self._current][1])
             self._settled = max(self._settled, self._width)
 
@@ -168,19 +168,21 @@ class _Run:
         return MinimizeResult(self._graph, indices, *self._bound, self._embedding, status)
 
     def _improve(self, part: Graph) -> None:
+        """The cheap means come first, since they often suffice."""
         work = int(self._effort * min(_WORK_PER_VERTEX * part.n, _MOST_WORK))
         work = int(work * min(1, 5000 / part.n) ** 0.6)  # a look costs more once the cache is full
         count = int(np.clip(work // (10_000 * part.m), 2, 32))
         self._report(0)
-        lists = neighbour_lists(part)
-        sources = [
-            self._best[self._current][1][0],
-            *self._rng.integers(part.n, size=max(8, count // 2)),
-        ]
-        levels = [self._keep(level_order(*lists, source)) for source in sources]
         self._raise_bound(ball_bounds(part, 1 + work // (20 * part.m), self._has_time))
-        starts = [self._best[self._current][1], *levels[: count // 4]]
+        if self._satisfied:
+            return
+        lists, levels = neighbour_lists(part), []
+        for source in (self._order[0], *self._rng.integers(part.n, size=max(8, count // 2))):
+            self._report(0)
+            levels.append(self._keep(level_order(*lists, source)))
+        self._advance(Search(part, self._order, self._rng), work // 30, done=0.05)
         if not self._satisfied:
+            starts = [self._order, *levels[: count // 4]]
             starts += map(self._keep, self._projections(part, count, work))
             self._tournament([Search(part, order, self._rng) for order in starts], work)
 
@@ -189,9 +191,10 @@ class _Run:
         tick = partial(self._report, 0.1)
         lines = int(np.clip(work // (500 * count * part.m), 8, 100))
         spectral = part.n > min(_SDP_VERTICES * math.sqrt(self._effort), _MOST_SDP_VERTICES)
+        if spectral or (vectors := self._sdp_embedding(part)) is None:
+            spectral, vectors = True, spectral_embedding(part, tick)
         if spectral or self._embedding == "none":
             self._embedding = "spectral" if spectral else "sdp"
-        vectors = spectral_embedding(part, tick) if spectral else self._sdp_embedding(part)
         for k, seed in enumerate(self._rng.integers(2**62, size=count)):
             tick()
             *_, order = improvements(part, vectors, lines, seed)
@@ -200,7 +203,8 @@ class _Run:
                 order = centre_repeatedly(part, order if k else np.argsort(vectors[0]), tick)
             yield order
 
-    def _sdp_embedding(self, part: Graph) -> Floats:
+    def _sdp_embedding(self, part: Graph) -> Floats | None:
+        """None if the time limit left no room for a single round."""
         # A loose embedding is enough for a start. Under a time limit, half is kept for the search.
         method, rounds = ("auto", None) if part.n <= 100 else ("low_rank", 6)
         share = max(0.0, self._deadline - time.monotonic()) / 2
@@ -211,21 +215,29 @@ class _Run:
         self.hurried |= solution.status == "time limit"
         if solution.status == "interrupted":
             raise KeyboardInterrupt
-        return embedding(solution.gram)
+        return embedding(solution.gram) if solution.history else None
 
     def _tournament(self, searches: list[Search], work: int) -> None:
         """Each heat gets the same work, and the narrower half goes on to the next."""
         heats = math.ceil(math.log2(len(searches))) + 1
         for heat in range(heats):
-            share = work // (heats * len(searches))
             for k, search in enumerate(searches):
-                for spent in range(0, share, _SLICE):
-                    self._report(0.2 + 0.8 * (heat + (k + spent / share) / len(searches)) / heats)
-                    search.advance(min(_SLICE, share - spent), self._goal)
-                    self._keep(search.best)
-                    if self._satisfied:
-                        return
+                done = 0.2 + 0.8 * (heat + k / len(searches)) / heats
+                self._advance(search, work // (heats * len(searches)), done)
             searches = sorted(searches, key=lambda search: search.width)[: (len(searches) + 1) // 2]
+
+    def _advance(self, search: Search, work: int, done: float) -> None:
+        """Search in slices, between which the clock and Ctrl-C get their turn."""
+        size = max(_SLICE, 10 * self._graph.m)
+        while work > 0 and not self._satisfied:
+            self._report(done)
+            search.advance(min(size, work), self._goal)
+            self._keep(search.best)
+            work -= size
+
+    @property
+    def _order(self) -> Ints:
+        return self._best[self._current][1]
 
     @property
     def _width(self) -> int:

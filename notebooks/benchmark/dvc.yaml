@@ -78,3 +78,34 @@ stages:
       - outputs/tables/round_limits.md: *in_git
       - outputs/tables/round_limits.tex: *in_git
       - outputs/figures/round_limits.png: *in_git
+
+  ordering_speed:
+    wdir: ../..
+    cmd: ${run} notebooks/15_ordering_speed.ipynb ordering_speed
+    params:
+      - ordering_speed
+    deps:
+      - notebooks/15_ordering_speed.ipynb
+      - requirements.txt
+      - epa_core/arrays.py
+      - epa_core/families.py
+      - epa_core/files.py
+      - epa_core/graph.py
+      - epa_core/labelling.py
+      - epa_core/limits.py
+      - epa_core/minimize
+      - epa_core/oracle.py
+      - epa_core/projection.py
+      - epa_core/row_kernel.py
+      - epa_core/sdp
+      - epa_core/theory.py
+      - epa_core/report/outputs.py
+      - epa_core/report/runner.py
+      - epa_core/report/samples.py
+      - epa_core/report/tables.py
+      - epa_core/report/timing.py
+    outs:
+      - outputs/notebooks/15_ordering_speed.ipynb: *in_git
+      - outputs/tables/ordering_speed.csv: *in_git
+      - outputs/tables/ordering_speed.md: *in_git
+      - outputs/tables/ordering_speed.tex: *in_git

@@ -85,6 +85,7 @@ def test_other_ways_of_saving_give_the_same_graph(read, save):
         "Anfang\tEnde\n1\t2\n2\t3\n3\t4\n4\t10\n",
         "# a comment, with a comma\n1.0,2.0\n2.0,3.0\n3.0,4.0\n4.0,1.0e+01\n",
         ",1,2,\n,2,3,\n,3,4,\n,4,10,\n",
+        "Pipes of the north wing\n1 2 0,5\n2 3 1,5\n3 4 2,5\n4 10 1,0\n",
         "1, 2\n2, 3\n3, 4\n4, 10\n",
     ],
 )
@@ -233,6 +234,7 @@ def archive(**members):
         ("a.graph", "3 2\n2\n1 3\n", "promises 4 neighbours"),
         ("a.csv", "0,1,0,1\n1,0,1,0\n0,1,0,1\n", "not square"),
         ("a.csv", "0,1,0,1\n1,0,1,0\n0,1,0,n/a\n1,0,1,0\n", "line 3: expected a number"),
+        ("a.csv", ",,,\n1,,,\n0,1,,\n1,0,1,\n", "line 2: a cell is empty"),
         ("a.g6", "A_\nA_\n", "several"),
         ("a.graphml", '<!DOCTYPE g [<!ENTITY a "a">]><graphml/>', "entity"),
         ("a.npz", archive(data=np.array([print], dtype=object)), "pickled"),

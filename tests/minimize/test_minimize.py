@@ -108,6 +108,13 @@ def test_components_that_are_not_the_widest_cost_no_search(monkeypatch):
     assert (result.bandwidth, result.optimal, result.embedding) == (8, True, "none")
 
 
+def test_a_narrower_component_can_give_the_bound():
+    petersen = nx.empty_graph(minimize_bandwidth(nx.petersen_graph()).order)  # needs no search
+    petersen.add_edges_from(nx.petersen_graph().edges)
+    result = minimize_bandwidth(nx.disjoint_union(nx.complete_bipartite_graph(4, 4), petersen))
+    assert (result.bandwidth, result.optimal) == (5, True)
+
+
 def test_a_large_graph_gets_a_spectral_embedding_and_says_so():
     result = minimize_bandwidth(mesh(4000), effort=0.05)
     assert result.embedding == "spectral"
