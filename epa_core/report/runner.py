@@ -16,6 +16,7 @@ from typing import Any
 
 import nbformat
 import papermill
+from nbclient.exceptions import CellExecutionError, DeadKernelError
 from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 
@@ -100,12 +101,15 @@ def main() -> None:
     parser.add_argument("--params", type=Path, default=Path("params.yaml"))
     arguments = parser.parse_args()
     logging.getLogger("papermill").setLevel(logging.ERROR)
+    logging.getLogger("asyncio").setLevel(logging.CRITICAL)  # it repeats a Ctrl-C as a traceback
     try:
         run(arguments.notebook, arguments.section, arguments.params)
     except papermill.PapermillExecutionError as error:
         sys.exit(
             f"error: {arguments.notebook}, cell {error.exec_count}: {error.ename}: {error.evalue}"
         )
+    except (KeyboardInterrupt, CellExecutionError, DeadKernelError):
+        sys.exit(f"error: {arguments.notebook} was interrupted; its old outputs are untouched")
     except (OSError, ValueError, YAMLError) as error:
         sys.exit(f"error: {error}")
 

@@ -89,7 +89,10 @@ def polish(graph: Graph, dual: Dual, value: float, error: float) -> Dual:
     sigma = spread.sum() * value / graph.n**3
     metric = edge_laplacian(graph, spread) + sigma * np.eye(graph.n)
     # Twice the estimate's error on top, so that the new S passes a Cholesky factorisation.
-    e = -least_eigenvalue(slack, inverse_factor(metric), error)
+    try:
+        e = -least_eigenvalue(slack, inverse_factor(metric), error)
+    except np.linalg.LinAlgError:
+        return dual
     e = max(e, 0) + 2 * error * (1 + abs(e))
     return Dual(weights + e * spread, dual.pairs, dual.diagonal - e * sigma)
 

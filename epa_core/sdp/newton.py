@@ -61,11 +61,13 @@ class NewtonSystem:
         dgram = _symmetric(gram - self._carried) - point.gram
         d = Point(dgram, 0.0, slack - point.slack, np.zeros_like(point.y), self._residual)
         error = self._primal_residual(d)
-        for attempt in range(1 + _REFINEMENTS * refine):
+        for attempt in range(1 + _REFINEMENTS):
             dy, db = self._solve(error, 1 - float(problem.objective @ (point.y + d.y)))
             ds = -problem.adjoint(dy)
             dgram = -_symmetric(point.gram @ ds @ self.inverse)
             better = d.moved(Point(dgram, db, -self._ratio * dy[n:], dy, ds), 1, 1)
+            if not refine:
+                return better
             left = self._primal_residual(better)
             if attempt and np.abs(left).max() > np.abs(error).max():
                 break

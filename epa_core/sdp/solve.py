@@ -20,7 +20,7 @@ from epa_core.sdp.threads import one_thread
 class _Solver(NamedTuple):
     run: Callable[[Interval, int], None]  # its second argument is the patience
     floats: Callable[[int, int], float]  # peak memory, from n and the order of a master problem
-    hand_over: int = 40  # the patience if another solver is waiting
+    hand_over: int = 40  # the patience if another solver is waiting, and is affordable
 
 
 def _with_master(make: Callable[[Interval], Master]) -> Callable[[Interval, int], None]:
@@ -44,6 +44,8 @@ METHODS = ("auto", *_SOLVERS)
 
 # A solver stops after this many rounds that do not halve the gap.
 _PATIENCE = 40
+# Above this size the interior-point method is the last resort.
+_INTERIOR_VERTICES = 2000
 
 
 def solve_sdp(
@@ -102,7 +104,8 @@ def solve_sdp(
                 if not interval.closed:
                     interval.seconds_left()
                     interval.method, solver = name, _SOLVERS[name]
-                    solver.run(interval, _PATIENCE if name == names[-1] else solver.hand_over)
+                    hurry = name != names[-1] and graph.n <= _INTERIOR_VERTICES
+                    solver.run(interval, solver.hand_over if hurry else _PATIENCE)
     except OutOfTime:
         reason = "time limit"
     except OutOfRounds:
@@ -136,6 +139,6 @@ def _by_promise(graph: Graph, tol: float) -> list[str]:
     if m > 4 * n and (m > n**2 / 8 or shortest_path(graph.adjacency, indices=0).max() <= 3):
         return ["admm", "interior", "low_rank"]
     regular = (graph.degrees == graph.degrees[0]).all()
-    if n > 2000 or (n > 100 and (regular or tol >= 1e-2)):
+    if n > _INTERIOR_VERTICES or (n > 100 and regular) or (n > 500 and tol >= 1e-2):
         return ["low_rank", "interior"]
     return ["interior"] if n <= 100 else ["interior", "low_rank"]

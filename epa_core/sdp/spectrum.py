@@ -31,9 +31,10 @@ def deficit(matrix: Floats) -> float:
 
 def inverse_factor(matrix: Floats) -> Floats:
     """The lower triangular R with R matrix R' = I."""
-    return linalg.lapack.dtrtri(linalg.cholesky(matrix, lower=True), lower=True, overwrite_c=True)[
-        0
-    ]
+    factor, failed = linalg.lapack.dpotrf(matrix.T, lower=True)
+    if failed or not np.isfinite(factor[-1, -1]):
+        raise linalg.LinAlgError("the matrix is not positive definite")
+    return linalg.lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
 
 
 def least_eigenvalue(matrix: Floats, root: Floats, error: float) -> float:
@@ -45,4 +46,10 @@ def least_eigenvalue(matrix: Floats, root: Floats, error: float) -> float:
         with suppress(ArpackError):
             values = eigsh(shifted, 1, which="SA", tol=error, maxiter=max(5, n // 200), rng=0)[0]
             return float(values[0] + 1)
-    return float(np.linalg.eigvalsh(root @ matrix @ root.T)[0])
+    scaled = (root @ matrix @ root.T).T
+    values, *_, failed = linalg.lapack.dsyevr(
+        scaled, compute_v=0, range="I", iu=1, lower=1, overwrite_a=1
+    )
+    if failed:
+        raise linalg.LinAlgError("the least eigenvalue did not converge")
+    return float(values[0])
