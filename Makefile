@@ -2,7 +2,7 @@ PYTHON ?= $(shell python3.11 -c '' 2>/dev/null && echo python3.11 || echo python
 VENV := .venv/.installed
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: reproduce benchmark test lint fresh pins
+.PHONY: reproduce benchmark study lab site test test-browser test-install lint fresh pins
 
 reproduce: $(VENV)  ## Recompute everything under outputs/
 	.venv/bin/dvc repro --force
@@ -10,8 +10,23 @@ reproduce: $(VENV)  ## Recompute everything under outputs/
 benchmark: $(VENV)  ## Time the solvers; keep the machine otherwise idle
 	.venv/bin/dvc repro --force notebooks/benchmark/dvc.yaml
 
+study: $(VENV)  ## Bring the study of the Harwell-Boeing matrices up to date
+	.venv/bin/dvc repro notebooks/harwell_boeing/dvc.yaml
+
+lab: $(VENV)  ## Open JupyterLab at the explorer, on loopback and with a token
+	.venv/bin/jupyter lab --config=.jupyter/lab.json
+
+site: $(VENV)  ## Build static HTML from the executed notebooks and the manual
+	.venv/bin/python -m epa_core.website.build site
+
 test: lint  ## Lint, types, tests, and the pipeline on small parameters in a temporary copy
 	.venv/bin/pytest
+
+test-browser: $(VENV)  ## Drive the explorer and the site in Chromium; see scratch/screenshots/
+	.venv/bin/pytest -m browser tests/browser
+
+test-install: $(VENV)  ## Install from a wheel and from git into new environments (needs the network)
+	.venv/bin/pytest -m install tests/test_install.py
 
 lint: $(VENV)
 	.venv/bin/ruff check .

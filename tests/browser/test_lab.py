@@ -1,0 +1,163 @@
+"""`make lab` in a temporary copy, driven as a reviewer would."""
+
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, build_opener
+
+import pytest
+from imports import ROOT
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.browser
+
+SOURCES = ["Makefile", ".gitignore", ".jupyter", "notebooks", "data", "docs", "outputs"]
+
+
+def git(folder, *arguments):
+    command = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org", *arguments]
+    return subprocess.run(command, cwd=folder, check=True, text=True, capture_output=True).stdout
+
+
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("clone")
+    for name in SOURCES:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
+    (folder / ".venv").symlink_to(sys.prefix)
+    git(folder, "init")
+    git(folder, "add", "--all")
+    git(folder, "commit", "--message", "copy")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def server(clone, tmp_path_factory):
+    """What the server says of itself, and the file that it would open in a browser."""
+    home = tmp_path_factory.mktemp("jupyter")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        settings = {"BROWSER": "true", "JUPYTER_PORT": str(free.getsockname()[1])}
+    settings |= {f"JUPYTER_{kind}_DIR": str(home) for kind in ("RUNTIME", "CONFIG", "DATA")}
+    with (home / "log").open("w") as log:
+        process = subprocess.Popen(
+            ["make", "--old-file=.venv/.installed", "lab"],
+            cwd=clone,
+            env=os.environ | settings,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+        )
+    try:
+        while "is running at" not in (text := (home / "log").read_text()):
+            assert process.poll() is None, text
+            time.sleep(0.2)
+        (info,), (opener,) = home.glob("jpserver-*.json"), home.glob("jpserver-*-open.html")
+        yield json.loads(info.read_text()) | {"opener": opener.as_uri()}
+    finally:
+        os.killpg(process.pid, signal.SIGTERM)
+        process.wait()
+
+
+@pytest.fixture(scope="module")
+def started(browser, server, screenshot):
+    page = browser.new_page(viewport={"width": 1440, "height": 1300})
+    page.goto(server["opener"])
+    expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible()
+    expect(page.locator("#jupyterlab-splash")).to_have_count(0)
+    screenshot(page, "lab_opened")
+    page.keyboard.press("Shift+Enter")
+    expect(page.locator("figure img")).to_have_count(4)
+    screenshot(page, "explorer_default")
+    yield page
+    page.close()
+
+
+@pytest.fixture
+def page(started):
+    """The explorer, with a small graph."""
+    started.get_by_label("Graph", exact=True).select_option("cycle")
+    expect(started.get_by_text("cycle (40)")).to_be_visible()
+    return started
+
+
+def enter(page, label, text):
+    field = page.get_by_label(label, exact=True)
+    field.fill(text)
+    field.press("Enter")
+
+
+def upload(page, name, content):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Upload a file").click()
+    chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
+
+
+def test_the_server_is_on_loopback_and_wants_its_token(server):
+    assert server["url"].startswith("http://127.0.0.1:")
+    assert server["token"]
+    with pytest.raises(HTTPError, match="403"):
+        build_opener(ProxyHandler({})).open(server["url"] + "api/contents")
+
+
+def test_new_projections_reuse_the_solution(page):
+    enter(page, "Projections", "500")
+    expect(page.get_by_alt_text("The bandwidths of 500 projections")).to_be_visible()
+    expect(page.get_by_text("Reused the SDP's solution")).to_be_visible()
+    enter(page, "Tolerance", "1e-3")
+    expect(page.get_by_text("Ran the SDP solver")).to_be_visible()
+
+
+def test_bad_input_gives_a_message_in_place(page, screenshot):
+    enter(page, "Size", "ten")
+    expect(page.get_by_text("Error: 'ten' is not a size")).to_be_visible()
+    expect(page.locator("figure")).to_have_count(0)
+    enter(page, "Size", "1000000")
+    expect(page.get_by_text("Error: the graph is too large")).to_be_visible()
+    screenshot(page, "explorer_error")
+    upload(page, "big.txt", b"1 2\n" * 3_000_000)
+    expect(page.get_by_text("Error: big.txt is too large")).to_be_visible()
+
+
+def test_an_upload_is_solved(page, screenshot):
+    upload(page, "mesh.mtx", (ROOT / "data" / "sample_mesh.mtx").read_bytes())
+    expect(page.get_by_text("mesh.mtx", exact=True)).to_be_visible()
+    expect(page.locator("figure img")).to_have_count(4)
+    screenshot(page, "explorer_upload")
+
+
+def test_names_and_labels_stay_text(page, screenshot):
+    name = "<i>$x^2$.edges"
+    upload(page, name, "<u>a</u> $b$\n$b$ caf\xe9\n".encode("latin-1"))
+    expect(page.get_by_text(name, exact=True)).to_be_visible()
+    expect(page.get_by_role("note")).to_contain_text(f"{name}: not UTF-8")
+    page.get_by_text("The vertices in their new order").click()
+    expect(page.locator(".jp-OutputArea details")).to_contain_text("<u>a</u>")
+    expect(page.locator(".widget-html-content").locator("i, u, mjx-container")).to_have_count(0)
+    screenshot(page, "explorer_text")
+
+
+def test_long_work_shows_progress_and_can_be_stopped(page, screenshot):
+    page.get_by_label("Graph", exact=True).select_option("tree")
+    expect(page.get_by_text("tree (2, 6)")).to_be_visible()
+    enter(page, "Size", "3, 6")
+    expect(page.get_by_text("Solving with interior")).to_be_visible()
+    screenshot(page, "explorer_working")
+    page.get_by_role("button", name="Stop", exact=True).click()
+    expect(page.get_by_text("The SDP did not converge: you stopped it")).to_be_visible()
+    screenshot(page, "explorer_stopped")
+
+
+def test_saving_the_explorer_changes_no_file(page, clone):
+    with page.expect_response(
+        lambda response: response.request.method == "PUT" and "explorer.ipynb" in response.url
+    ):
+        page.keyboard.press("ControlOrMeta+s")
+    assert git(clone, "diff") == ""
+    assert git(clone, "status", "--porcelain") == ""
