@@ -92,6 +92,16 @@ def test_a_bad_parameter_is_an_error_and_loses_nothing(clone, old, new, message)
     assert run(clone, "git status --porcelain") == " M params.yaml\n"
 
 
+def test_the_experiment_in_the_manual_runs_and_can_be_undone(clone):
+    manual = (ROOT / "docs" / "reproducing.md").read_text()
+    experiment, undo = re.findall(r"```sh\n(dvc exp .*?)```", manual, re.DOTALL)
+    run(clone, "git config user.name test && git config user.email test@example.org")
+    log = run(clone, f"set -e; {experiment}")
+    assert re.search(r"table3.json +mean_epa_over_optimum +[\d.]+ +[\d.]+ +0\.\d+", log)
+    assert "table3.projections" in run(clone, f"set -e; {undo}")
+    assert run(clone, "git status --porcelain") == ""
+
+
 def test_a_failed_check_fails_its_stage(clone):
     edit(clone / "epa_core" / "theory.py", "n * (n + 1) / 12", "n * (n + 1) / 12.001")
     assert "Lemma 4 fails for ['K_2', 'K_7']" in run(clone, "dvc repro lemma4", status=1)
