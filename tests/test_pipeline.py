@@ -97,8 +97,8 @@ def test_the_experiment_in_the_manual_runs_and_can_be_undone(clone):
     experiment, undo = re.findall(r"```sh\n(dvc exp .*?)```", manual, re.DOTALL)
     run(clone, "git config user.name test && git config user.email test@example.org")
     log = run(clone, f"set -e; {experiment}")
-    assert re.search(r"table3.json +mean_epa_over_optimum +[\d.]+ +[\d.]+ +0\.\d+", log)
-    assert "table3.projections" in run(clone, f"set -e; {undo}")
+    assert re.search(r"projections.json +seeds +3 +5 +2", log)
+    assert "projections.seeds" in run(clone, f"set -e; {undo}")
     assert run(clone, "git status --porcelain") == ""
 
 
