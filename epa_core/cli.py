@@ -17,7 +17,7 @@ from epa_core.files import write_atomically
 if TYPE_CHECKING:
     from epa_core.formats.read import GraphFile
     from epa_core.labelling import Labelling
-    from epa_core.minimize.driver import Progress
+    from epa_core.minimize.record import Progress
 
 FORMATS = (
     "mtx",

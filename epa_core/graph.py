@@ -65,6 +65,22 @@ class Graph:
         return upper + upper.T
 
     @cached_property
+    def neighbour_lists(self) -> tuple[Ints, Ints]:
+        """`starts` and `neighbours`: those of v are `neighbours[starts[v] : starts[v + 1]]`."""
+        return self.adjacency.indptr.astype(np.int64), self.adjacency.indices.astype(np.int64)
+
+    @cached_property
+    def edge_at(self) -> Ints:
+        """The number of the edge at each place of the neighbour lists."""
+        owners, others = np.repeat(np.arange(self.n), self.degrees), self.adjacency.indices
+        keys = np.minimum(owners, others) * self.n + np.maximum(owners, others)
+        return np.searchsorted(self.edges @ [self.n, 1], keys)
+
+    def renumbered(self, position: Ints) -> Graph:
+        """The same graph without labels, with vertex v as number `position[v]`."""
+        return Graph.from_pairs(self.n, position[self.edges])
+
+    @cached_property
     def incidence(self) -> sparse.csr_array:
         """Shape (m, n): the row of edge ij is e_i - e_j."""
         entries = (np.tile([1.0, -1.0], self.m), self.edges.ravel(), 2 * np.arange(self.m + 1))

@@ -1,11 +1,14 @@
 """Constraint (6): its right-hand side, separation, and exact projection.
 
 Everything here is stated for the squared distances D_ij = 2n² - 2y_ij. In those terms (6) says
-that in each row the k smallest entries off the diagonal sum to at least k * alpha(k).
+that in each row the k smallest entries off the diagonal sum to at least k * alpha(k). The
+sharpened SDP asks for more: the sum that k distinct places on a line must have.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from epa_core.arrays import Floats, Ints
 
@@ -16,16 +19,21 @@ def alpha(k: ArrayLike) -> Floats:
     return (size + 1) * (size + 2) / 12
 
 
-def required_sums(n: int) -> Floats:
-    """C_k = k * alpha(k), for k = 1, ..., n - 1."""
+def increments(n: int, sharpened: bool = False) -> Floats:
+    """c_k = k(k + 1)/4, or ceil(k/2)² if sharpened, for k = 1, ..., n - 1."""
     k = np.arange(1.0, n)
-    return k * alpha(k)
+    return np.ceil(k / 2) ** 2 if sharpened else k * (k + 1) / 4
 
 
-def increments(n: int) -> Floats:
-    """c_k = C_k - C_(k-1) = k(k + 1)/4, for k = 1, ..., n - 1."""
-    k = np.arange(1.0, n)
-    return k * (k + 1) / 4
+def required_sums(n: int, sharpened: bool = False) -> Floats:
+    """C_k = c_1 + ... + c_k, for k = 1, ..., n - 1. In the paper's SDP that is k * alpha(k)."""
+    return increments(n, sharpened).cumsum()
+
+
+def required_spread(size: ArrayLike) -> Floats:
+    """The least sum of squared distances over the pairs of this many places on a line."""
+    s = np.asarray(size, dtype=np.float64)
+    return s**2 * (s**2 - 1) / 12
 
 
 def squared_distances(gram: Floats) -> Floats:
@@ -39,7 +47,7 @@ def sorted_rows(matrix: Floats) -> Floats:
     return np.sort(_diagonal_last(matrix), axis=1)[:, :-1]
 
 
-def separate(distances: Floats) -> tuple[Ints, Floats]:
+def separate(distances: Floats, sharpened: bool = False) -> tuple[Ints, Floats]:
     """The separation oracle of section 3.
 
     Returns
@@ -51,7 +59,27 @@ def separate(distances: Floats) -> tuple[Ints, Floats]:
     """
     nearest = np.argsort(_diagonal_last(distances), axis=1, kind="stable")[:, :-1]
     sums = np.take_along_axis(distances, nearest, axis=1).cumsum(axis=1)
-    return nearest, required_sums(len(distances)) - sums
+    return nearest, required_sums(len(distances), sharpened) - sums
+
+
+def crowded_sets(points: Floats) -> Iterator[NDArray[np.bool_]]:
+    """Up to two sets that lack their `required_spread`. It is a heuristic, and can miss others.
+
+    They are balls whose centre drifts, as in k-means, from the mean of all points to their own.
+    Sets of under an eighth of the points are passed over: they stiffen a solve for little gain.
+    """
+    n, norms, centre = len(points), (points**2).sum(axis=1), points.mean(axis=0)
+    sizes = np.arange(max(2, n // 8), n + 1)
+    for _ in range(3):
+        nearest = np.argsort(norms - 2 * points @ centre, kind="stable")
+        sums = points[nearest].cumsum(axis=0)[sizes - 1]
+        spreads = sizes * norms[nearest].cumsum()[sizes - 1] - (sums**2).sum(axis=1)
+        lack = 1 - spreads / required_spread(sizes)
+        worst = (lack * sizes).argmax()
+        centre = sums[worst] / sizes[worst]
+    for k in sorted({worst, lack.argmax()}):
+        if lack[k] > 0:
+            yield np.isin(np.arange(n), nearest[: sizes[k]])
 
 
 def projection_step(rows: Floats, first: int = 0) -> Floats:

@@ -36,7 +36,7 @@ class EPAResult(Labelling):
     @property
     def lower_bound(self) -> int:
         """Lemma 7's stronger bound on the optimal bandwidth: sqrt(OPT_SDP)/(n beta)."""
-        return max((lemma7_bounds(len(s.gram), s.lower)[1] for s in self.solutions), default=0)
+        return max((s.bandwidth_bound for s in self.solutions), default=0)
 
     @property
     def lower_bound_pi(self) -> int:

@@ -76,8 +76,13 @@ def lemma7_bounds(n: int, sdp_lower: float) -> tuple[int, int]:
     """
     if sdp_lower <= 0:
         return 0, 0
-    length = math.sqrt(sdp_lower) * (1 - _ROUNDING_MARGIN)
-    return math.ceil(length / (n * lemma6_angle(n))), math.ceil(length / (n * arc_angle(n)))
+    length = math.sqrt(sdp_lower)
+    return round_up(length / (n * lemma6_angle(n))), round_up(length / (n * arc_angle(n)))
+
+
+def round_up(bound: float) -> int:
+    """The whole number that a computed real lower bound proves."""
+    return math.ceil(bound * (1 - _ROUNDING_MARGIN))
 
 
 def _root(n: int, function: Callable[[float], float]) -> float:

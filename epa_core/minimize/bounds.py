@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from epa_core.graph import Graph
-from epa_core.minimize.traversal import distances_from, neighbour_lists
+from epa_core.minimize.traversal import distances_from
 
 
 def counting_bounds(graph: Graph) -> dict[str, int]:
@@ -25,7 +25,7 @@ def ball_bounds(graph: Graph, searches: int, keep_going: Callable[[], bool]) -> 
     one side only if v comes first (gamma). Some vertex does come first, so gamma is a minimum
     over all of them, and is left out unless all were searched.
     """
-    lists, ratios = neighbour_lists(graph), []
+    lists, ratios = graph.neighbour_lists, []
     sources = np.linspace(0, graph.n - 1, min(graph.n, searches)).round().astype(int)
     for source in sources:
         ball = np.bincount(distances_from(*lists, source))[1:].cumsum()

@@ -11,7 +11,6 @@ from numba import njit
 from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_core.labelling import invert
-from epa_core.minimize.traversal import neighbour_lists
 
 # The cost of an overlong edge is its weight times (_BASE_COST + its excess).
 _BASE_COST = 20
@@ -23,12 +22,8 @@ class Search:
 
     def __init__(self, graph: Graph, order: Ints, rng: np.random.Generator) -> None:
         # Vertices are renumbered by their starting position, so that neighbours share cache lines.
-        self._start, graph = order, Graph.from_pairs(graph.n, invert(order)[graph.edges])
-        starts, neighbours = neighbour_lists(graph)
-        owners = np.repeat(np.arange(graph.n), graph.degrees)
-        keys = np.minimum(owners, neighbours) * graph.n + np.maximum(owners, neighbours)
-        edge_at = np.searchsorted(graph.edges @ [graph.n, 1], keys)
-        self._arrays = starts, neighbours, edge_at, graph.edges.copy()
+        self._start, graph = order, graph.renumbered(invert(order))
+        self._arrays = *graph.neighbour_lists, graph.edge_at, graph.edges.copy()
         self._order, self._position = np.arange(graph.n), np.arange(graph.n)
         self._weights = np.ones(graph.m, np.int64)
         # The random generator's state, and how many weights have risen since they were halved.

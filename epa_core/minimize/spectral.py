@@ -8,7 +8,7 @@ from scipy import linalg
 from epa_core.arrays import Floats, Ints
 from epa_core.graph import Graph
 from epa_core.labelling import invert
-from epa_core.minimize.traversal import distances_from, neighbour_lists
+from epa_core.minimize.traversal import distances_from
 
 _PIVOTS, _SMOOTHING, _DIMENSIONS, _CENTRINGS = 16, 20, 4, 50
 
@@ -19,7 +19,7 @@ def spectral_embedding(graph: Graph, tick: Callable[[], None]) -> Floats:
     The distances from a few far-apart vertices vary slowly, as those eigenvectors do. They are
     smoothed, and the eigenproblem is solved within their span. `tick` is called at each step.
     """
-    lists, columns = neighbour_lists(graph), []
+    lists, columns = graph.neighbour_lists, []
     nearest = distances_from(*lists, 0)
     for _ in range(min(_PIVOTS, graph.n)):
         tick()
@@ -41,7 +41,7 @@ def centre_repeatedly(graph: Graph, order: Ints, tick: Callable[[], None]) -> In
 
     Eigenvectors make the edges short on average. This evens out the few that they leave very long.
     """
-    starts, neighbours = neighbour_lists(Graph.from_pairs(graph.n, invert(order)[graph.edges]))
+    starts, neighbours = graph.renumbered(invert(order)).neighbour_lists
     position = np.arange(graph.n)
     for _ in range(_CENTRINGS):
         tick()

@@ -1,14 +1,9 @@
-"""Breadth-first search, compiled. A graph here is the `indptr` and `indices` of its adjacency."""
+"""Breadth-first search, compiled. A graph here is its `neighbour_lists`."""
 
 import numpy as np
 from numba import njit
 
 from epa_core.arrays import Ints
-from epa_core.graph import Graph
-
-
-def neighbour_lists(graph: Graph) -> tuple[Ints, Ints]:
-    return graph.adjacency.indptr.astype(np.int64), graph.adjacency.indices.astype(np.int64)
 
 
 def distances_from(starts: Ints, neighbours: Ints, source: int) -> Ints:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from epa_core import families
-from epa_core.graph import Graph
 from epa_core.labelling import invert
 from epa_core.minimize.driver import minimize_bandwidth
 from epa_core.report.experiment import require
@@ -46,9 +45,7 @@ def _row(name: str, effort: float, seed: int) -> dict[str, Any]:
     # A family's own numbering is often optimal already, so the search must not see it.
     graph = families.build(name).graph
     shuffle = np.random.default_rng(seed).permutation(graph.n)
-    result = minimize_bandwidth(
-        Graph.from_pairs(graph.n, shuffle[graph.edges]), seed, effort=effort
-    )
+    result = minimize_bandwidth(graph.renumbered(shuffle), seed, effort=effort)
     if result.status == "interrupted":
         raise KeyboardInterrupt
     order = invert(shuffle)[result.indices]

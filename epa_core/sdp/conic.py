@@ -17,10 +17,10 @@ from scipy.sparse.linalg import norm
 from threadpoolctl import threadpool_limits
 
 from epa_core.graph import Graph
-from epa_core.sdp.constraints import Constraints
 from epa_core.sdp.cuts import Inequality
 from epa_core.sdp.cutting_plane import Relaxation
 from epa_core.sdp.interval import Interval
+from epa_core.sdp.line import constraints
 from epa_core.sdp.threads import allowance
 
 
@@ -31,10 +31,9 @@ class ConicMaster:
         self._interval, self._solver = interval, solver
 
     def __call__(self, inequalities: Sequence[Inequality], accuracy: float) -> Relaxation | None:
-        threads = allowance.get()
-        graph, child = self._interval.graph, _child()
+        problem, child = (self._interval.graph, inequalities, self._interval.sharpened), _child()
         try:
-            answer = child.submit(_solve, graph, inequalities, self._solver, accuracy, threads)
+            answer = child.submit(_solve, *problem, self._solver, accuracy, allowance.get())
             while not answer.done():
                 wait([answer], timeout=min(self._interval.seconds_left(), 1))
             return answer.result()
@@ -58,12 +57,17 @@ def _silence() -> None:
 
 
 def _solve(
-    graph: Graph, inequalities: Sequence[Inequality], solver: str, accuracy: float, threads: int
+    graph: Graph,
+    inequalities: Sequence[Inequality],
+    sharpened: bool,
+    solver: str,
+    accuracy: float,
+    threads: int,
 ) -> Relaxation | None:
     """Solve the relaxation's dual: it has one variable for each constraint, which suits SDPA."""
     import cvxpy as cp
 
-    n, problem = graph.n, Constraints(graph, inequalities)
+    n, problem = graph.n, constraints(graph, inequalities, sharpened)
     # Constraints of norm one on X = Y/n², since SDPA fails on a diagonal of n². The weights sum
     # to n², so that the objective is b itself and the solvers' tolerances are relative to it.
     matrix = problem.as_sparse()
@@ -75,7 +79,7 @@ def _solve(
     gain = cp.Maximize(problem.rhs / n**2 @ y)
     try:
         with threadpool_limits(threads):
-            cp.Problem(gain, [cone, budget, z[n:] >= 0]).solve(
+            cp.Problem(gain, [cone, budget, z[problem.equalities :] >= 0]).solve(
                 solver=solver, **_options(solver, accuracy, threads)
             )
     except cp.SolverError:

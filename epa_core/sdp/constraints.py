@@ -12,24 +12,31 @@ from scipy import sparse
 
 from epa_core.arrays import Floats
 from epa_core.graph import Graph
-from epa_core.oracle import alpha
-from epa_core.sdp.certificate import Dual, edge_laplacian, longest_edge
+from epa_core.oracle import required_sums
+from epa_core.sdp.certificate import Dual, edge_laplacian
 from epa_core.sdp.cuts import Cut, Inequality
 from epa_core.sdp.cutting_plane import Relaxation
+from epa_core.sdp.repair import longest_edge
 
 # Rows of the Schur matrix assembled at a time: the temporaries then stay in cache.
 _BLOCK = 64
 
 
 class Constraints:
-    """A(Y) + b * `objective` - slack = `rhs`, in the order: diagonal, edges, cuts."""
+    """A(Y) + b * `objective` - slack = `rhs`, in the order: diagonal, edges, cuts.
 
-    def __init__(self, whole: Graph, inequalities: Sequence[Inequality]) -> None:
+    The first `equalities` have no slack, and the first `fixed` are in every master problem.
+    """
+
+    def __init__(
+        self, whole: Graph, inequalities: Sequence[Inequality], required: Floats | None = None
+    ) -> None:
         edges = sorted(key for key in inequalities if isinstance(key, int))
         cuts = [key for key in inequalities if isinstance(key, Cut)]
         n, m = whole.n, len(edges)
         self.inequalities: list[Inequality] = [*edges, *cuts]
         self.graph, self.size = Graph(n, whole.edges[edges]), n + m + len(cuts)
+        self.equalities = self.fixed = n
         self._edges, self._all_edges = edges, whole.m
         members = np.frombuffer(b"".join(cut.members for cut in cuts), dtype=bool).reshape(-1, n)
         signs, sizes = np.array([cut.sign for cut in cuts]), members.sum(axis=1)
@@ -37,7 +44,8 @@ class Constraints:
         self.objective = np.concatenate([np.zeros(n), np.ones(m), np.zeros(len(cuts))])
         # Cut c reads coefficients[c] @ D[rows[c]] >= signs[c], so its slack is a relative one.
         self._rows = np.array([cut.row for cut in cuts], dtype=np.int64)
-        limits = sizes * np.where(signs > 0, alpha(sizes), -2.0 * n**2)
+        required = required_sums(n) if required is None else required
+        limits = np.where(signs > 0, required[sizes - 1], -2.0 * n**2 * sizes)
         self._coefficients = members / limits[:, None]
         # On a constant diagonal D_ij = 2(y_ii - y_ij), which involves row i alone.
         self._u = sparse.eye_array(n, format="csr")[self._rows]
@@ -67,7 +75,7 @@ class Constraints:
         k, j = partner.coords
         places = np.tile(u.row[k], 2), np.concatenate([u.col[k] * n + j, j * n + u.col[k]])
         values = np.tile(u.data[k] * partner.data / 2, 2)
-        return sparse.csr_array((values, places), shape=(self.size, n * n))
+        return sparse.csr_array((values, places), shape=(u.shape[0], n * n))
 
     def diagonal_offset(self, y: Floats) -> Floats:
         """By how much the cuts' part of A'(y) exceeds the Laplacian L(Lambda + Lambda')."""
@@ -75,19 +83,21 @@ class Constraints:
 
     def relaxation(self, gram: Floats, y: Floats) -> Relaxation:
         """A master's answer, from Y and the multipliers y whose slack matrix is -A'(y)."""
+        b, chosen = longest_edge(self.graph, gram), slice(self.fixed, None)
+        # No computed multiplier is exactly zero. One counts if, on its natural scale, it exceeds
+        # its relative slack. That scale is 1/n for an edge, and b/n for a cut.
+        slacks = (self.apply(gram) + b * self.objective - self.rhs)[chosen]
+        scales = np.where(self.objective[chosen], 1 / max(b, 0.5), b)
+        binds = self.graph.n * y[chosen] > np.maximum(slacks, 1e-9) * scales
+        return Relaxation(gram, b, self.dual(y), set(compress(self.inequalities, binds)))
+
+    def dual(self, y: Floats) -> Dual:
+        """The multipliers y in the certificate's terms."""
         diagonal, edges, cuts = self._split(y)
-        n, b = self.graph.n, longest_edge(self.graph, gram)
         weights = np.zeros(self._all_edges)
         weights[self._edges] = edges
         pairs = self._to_rows @ (cuts[:, None] * self._coefficients)
-        # No computed multiplier is exactly zero. One counts if, on its natural scale, it exceeds
-        # its relative slack. That scale is 1/n for an edge, and b/n for a cut.
-        slacks = (self.apply(gram) + b * self.objective - self.rhs)[n:]
-        binds = n * y[n:] > np.maximum(slacks, 1e-9) * np.where(
-            self.objective[n:], 1 / max(b, 0.5), b
-        )
-        dual = Dual(weights, pairs, diagonal + self.diagonal_offset(y))
-        return Relaxation(gram, b, dual, set(compress(self.inequalities, binds)))
+        return Dual(weights, pairs, diagonal + self.diagonal_offset(y))
 
     def schur(self, x: Floats, z: Floats) -> Floats:
         """The upper triangle of M_pq = tr(A_p X A_q Z). The lower one is not meaningful."""
@@ -96,7 +106,7 @@ class Constraints:
         rows, v = self._rows, self._v
         # Column c of each holds X or Z times u or v of cut c.
         xu, zu, xv, zv = x.take(rows, axis=1), z.take(rows, axis=1), x @ v.T, z @ v.T
-        schur = np.zeros((self.size, self.size))
+        schur = np.zeros((first_cut + len(rows),) * 2)
 
         def by_edge(block: Floats, start: int = 0) -> Floats:
             return block.take(i[start:], axis=1) - block.take(j[start:], axis=1)

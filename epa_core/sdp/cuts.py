@@ -63,21 +63,21 @@ class Pool:
         return len(fresh)
 
 
-def most_violated(distances: Floats, threshold: float) -> Iterator[Cut]:
+def most_violated(distances: Floats, threshold: float, sharpened: bool = False) -> Iterator[Cut]:
     """For each row, the worst cuts of (6) in relative and in absolute terms, and one for (3).
 
     Relative violations up to `threshold` are passed over.
     """
     n = len(distances)
-    nearest, shortfall = separate(distances)
-    relative = shortfall / required_sums(n)
+    nearest, shortfall = separate(distances, sharpened)
+    relative = shortfall / required_sums(n, sharpened)
     shortfall[relative <= threshold] = 0
     for i in np.flatnonzero(shortfall.any(axis=1)):
         for last in sorted({relative[i].argmax(), shortfall[i].argmax()}):
             members = np.zeros(n, dtype=bool)
             members[nearest[i, : last + 1]] = True
             yield Cut(int(i), members.tobytes())
-    too_far = distances > 2 * n**2 * (1 + threshold)
+    too_far = distances > (np.inf if sharpened else 2 * n**2 * (1 + threshold))
     for i in np.flatnonzero(too_far.any(axis=1)):
         yield Cut(int(i), too_far[i].tobytes(), sign=-1)
 

@@ -40,7 +40,7 @@ def cutting_plane(master: Master, interval: Interval, patience: int) -> None:
         violated: list[Inequality] = [
             # More each round: a clique needs all of its edges, and would take long to get them.
             *overlong_edges(graph, distances, relaxation.b, count=5 * number),
-            *most_violated(distances, interval.tol / 10),
+            *most_violated(distances, interval.tol / 10, interval.sharpened),
         ]
         added = pool.update(relaxation.important, violated)  # step 3.1
         if interval.stalled(patience if added or accuracy > finest else 2):

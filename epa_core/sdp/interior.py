@@ -17,6 +17,7 @@ from epa_core.sdp.constraints import Constraints
 from epa_core.sdp.cuts import Inequality
 from epa_core.sdp.cutting_plane import Relaxation
 from epa_core.sdp.interval import Interval, OutOfTime
+from epa_core.sdp.line import constraints
 from epa_core.sdp.newton import NewtonSystem, Point
 
 _MAX_ITERATIONS = 60
@@ -32,7 +33,7 @@ class InteriorMaster:
         self._path: deque[Point] = deque(maxlen=_REMEMBERED)
 
     def __call__(self, inequalities: Sequence[Inequality], accuracy: float) -> Relaxation | None:
-        problem = Constraints(self._interval.graph, inequalities)
+        problem = constraints(self._interval.graph, inequalities, self._interval.sharpened)
         if 10 * problem.size**2 > memory_size():
             return None  # more inequalities bind than the estimate allowed for
         previous, self._previous = self._previous, problem
@@ -70,9 +71,9 @@ class InteriorMaster:
 
 def _warm_start(problem: Constraints, previous: Constraints, path: Sequence[Point]) -> Point:
     """The latest point whose gap covers the violation of the new inequalities."""
-    n = problem.graph.n
-    known = {key: k for k, key in enumerate(previous.inequalities, n)}
-    source = np.array([*range(n), *(known.get(key, -1) for key in problem.inequalities)])
+    first, fixed = problem.equalities, problem.fixed
+    known = {key: k for k, key in enumerate(previous.inequalities, fixed)}
+    source = np.array([*range(fixed), *(known.get(key, -1) for key in problem.inequalities)])
     new = source < 0
     is_edge = problem.objective[new]
     for point in reversed(path):
@@ -81,29 +82,29 @@ def _warm_start(problem: Constraints, previous: Constraints, path: Sequence[Poin
         gaps = gap * np.where(is_edge, point.b, 1)  # only the slack of a cut is a relative one
         if (-margins <= gaps).all():
             break
-    y, slack = point.y[source], point.slack[np.maximum(source[n:] - n, 0)]
-    slack[new[n:]] = np.maximum(np.abs(margins), gaps)
-    y[new] = point.mu / slack[new[n:]]
+    y, slack = point.y[source], point.slack[np.maximum(source[first:] - first, 0)]
+    slack[new[first:]] = np.maximum(np.abs(margins), gaps)
+    y[new] = point.mu / slack[new[first:]]
     # Keep mu of the certificate as it was. The change in S is then a Laplacian, which leaves
     # alone the all-ones direction, where S is nearly singular.
-    y[:n] += previous.diagonal_offset(point.y) - problem.diagonal_offset(y)
+    y[:first] += previous.diagonal_offset(point.y) - problem.diagonal_offset(y)
     return point._replace(y=y, slack=slack)
 
 
 def _cold_start(problem: Constraints) -> Point:
     """A strictly feasible point: all vertices far apart, and all edges weighted equally."""
-    n, m = problem.graph.n, problem.graph.m
+    n, m, first = problem.graph.n, problem.graph.m, problem.equalities
     gram = n**2 * (0.75 + 0.25 * np.eye(n))
     b = float(n**2)
-    slack = (problem.apply(gram) + b * problem.objective - problem.rhs)[n:]
-    y = np.concatenate([np.zeros(n), slack[0] / m / slack])
-    y[:n] = linalg.eigvalsh(-problem.adjoint(y))[0] - 2 / m
+    slack = (problem.apply(gram) + b * problem.objective - problem.rhs)[first:]
+    y = np.concatenate([np.zeros(first), slack[problem.fixed - first] / m / slack])
+    y[:first] = linalg.eigvalsh(-problem.adjoint(y))[0] - 2 / m
     return Point(gram, b, slack, y, -problem.adjoint(y))
 
 
 def _iterate(problem: Constraints, point: Point, accuracy: float) -> tuple[Point, float]:
     """One predictor-corrector step. Returns the new point and the shorter step length."""
-    n = problem.graph.n
+    n, first = problem.graph.n, problem.equalities
     system = NewtonSystem(problem, point)
     affine = system.direction(np.zeros((n, n)), np.zeros_like(point.slack))
     steps = system.step_lengths(affine, 1.0)
@@ -112,7 +113,7 @@ def _iterate(problem: Constraints, point: Point, accuracy: float) -> tuple[Point
     target = max(target, accuracy * point.b / problem.size / 4)
     corrected = system.direction(
         (target * np.eye(n) - affine.gram @ affine.s) @ system.inverse,
-        (target - affine.slack * affine.y[n:]) / point.y[n:],
+        (target - affine.slack * affine.y[first:]) / point.y[first:],
         refine=True,
     )
     steps = system.step_lengths(corrected, 0.9 + 0.08 * min(steps))

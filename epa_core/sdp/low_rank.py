@@ -39,7 +39,7 @@ class _Lagrangian:
     def __init__(self, interval: Interval) -> None:
         self._interval, graph = interval, interval.graph
         n = graph.n
-        self._u = _spectral_start(graph)
+        self._u = spectral_start(graph)
         mean_edge = ((graph.incidence @ self._u) ** 2).sum(axis=1).mean()
         self._b = float(max(mean_edge, alpha(graph.degrees.max())))  # Lemma 3
         self._weights = np.full(graph.m, 1 / graph.m)
@@ -125,15 +125,15 @@ def _on_sphere(u: Floats) -> tuple[Floats, Floats]:
     return lifted * scale, scale
 
 
-def _spectral_start(graph: Graph) -> Floats:
-    """The Laplacian's first eigenvectors, each shrunk by its eigenvalue, spread as (6) asks."""
+def spectral_start(graph: Graph, decay: float = 1) -> Floats:
+    """The Laplacian's first eigenvectors, each over its eigenvalue**decay, spread as (6) asks."""
     n = graph.n
     # The constant added moves the all-ones eigenvector to the top of the spectrum.
     laplacian = edge_laplacian(graph, np.ones(graph.m)) + 4 * graph.degrees.max() / n
     with threads_for(n):
         values, vectors = linalg.eigh(laplacian, subset_by_index=(0, min(n - 1, _RANK) - 1))
     # A disconnected graph has more zero eigenvalues; they count as the least positive one.
-    u = vectors / np.maximum(values, values[values > 1 / n**2].min(initial=n))
+    u = vectors / np.maximum(values, values[values > 1 / n**2].min(initial=n)) ** decay
     # Twin vertices start at the same point, and without a nudge would never part.
     u += 1e-3 * u.std() * np.random.default_rng(0).standard_normal(u.shape)
     return u * np.sqrt((n - 1) * alpha(n - 1) / 2) / np.linalg.norm(u)

@@ -1,4 +1,4 @@
-"""What the two cut-free solvers share: multipliers read off from projections."""
+"""What the cut-free solvers share: multipliers read off from projections."""
 
 import numpy as np
 
@@ -8,12 +8,18 @@ from epa_core.oracle import alpha
 from epa_core.sdp.certificate import Dual
 
 
-def excess_over_level(values: Floats, total: float) -> tuple[Floats, float]:
+def excess_over_level(
+    values: Floats, total: float, weights: Floats | None = None
+) -> tuple[Floats, float]:
     """The parts of `values` above the level b at which they sum to `total`, and that level.
 
-    This projection onto a simplex is how both solvers minimise over b in constraint (5).
+    This projection onto a simplex is how the solvers minimise over b in constraint (5).
     """
-    means = (np.sort(values)[::-1].cumsum() - total) / np.arange(1, len(values) + 1)
+    if weights is None:
+        means = (np.sort(values)[::-1].cumsum() - total) / np.arange(1, len(values) + 1)
+    else:
+        falling = np.argsort(-values)
+        means = ((weights * values)[falling].cumsum() - total) / weights[falling].cumsum()
     level = float(means.max())
     return np.maximum(values - level, 0), level
 

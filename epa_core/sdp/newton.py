@@ -14,7 +14,7 @@ _REFINEMENTS = 3
 
 
 class Point(NamedTuple):
-    """An iterate, or a direction. `slack` pairs with `y[n:]`, the inequalities."""
+    """An iterate, or a direction. `slack` pairs with the last entries of `y`."""
 
     gram: Floats
     b: float
@@ -24,11 +24,11 @@ class Point(NamedTuple):
 
     @property
     def complementarity(self) -> float:
-        return float(np.vdot(self.gram, self.s) + self.slack @ self.y[len(self.s) :])
+        return float(np.vdot(self.gram, self.s) + self.slack @ self.y[-len(self.slack) :])
 
     @property
     def mu(self) -> float:
-        return self.complementarity / len(self.y)
+        return self.complementarity / (len(self.s) + len(self.slack))
 
     def moved(self, d: "Point", primal: float, dual: float) -> "Point":
         return Point(
@@ -44,11 +44,10 @@ class NewtonSystem:
     """The Newton equations at a point, factored once for the predictor and the corrector."""
 
     def __init__(self, problem: Constraints, point: Point) -> None:
-        n = problem.graph.n
-        self._problem, self._point = problem, point
+        self._problem, self._point, self._first = problem, point, problem.equalities
         self._gram_root, self._s_root = inverse_factor(point.gram), inverse_factor(point.s)
         self.inverse: Floats = self._s_root.T @ self._s_root
-        self._ratio = point.slack / point.y[n:]
+        self._ratio = point.slack / point.y[self._first :]
         self._factorise()
         self._along_b = self._back_substitute(problem.objective)
         self._residual = -problem.adjoint(point.y) - point.s
@@ -56,7 +55,7 @@ class NewtonSystem:
 
     def direction(self, gram: Floats, slack: Floats, *, refine: bool = False) -> Point:
         """The direction whose complementarity targets, times S^-1 and 1/y, are as given."""
-        problem, point, n = self._problem, self._point, self._problem.graph.n
+        problem, point, first = self._problem, self._point, self._first
         # Start from the direction for dy = 0, and cancel its residual in the primal equations.
         dgram = _symmetric(gram - self._carried) - point.gram
         d = Point(dgram, 0.0, slack - point.slack, np.zeros_like(point.y), self._residual)
@@ -65,7 +64,7 @@ class NewtonSystem:
             dy, db = self._solve(error, 1 - float(problem.objective @ (point.y + d.y)))
             ds = -problem.adjoint(dy)
             dgram = -_symmetric(point.gram @ ds @ self.inverse)
-            better = d.moved(Point(dgram, db, -self._ratio * dy[n:], dy, ds), 1, 1)
+            better = d.moved(Point(dgram, db, -self._ratio * dy[first:], dy, ds), 1, 1)
             if not refine:
                 return better
             left = self._primal_residual(better)
@@ -78,17 +77,17 @@ class NewtonSystem:
 
     def step_lengths(self, d: Point, damping: float) -> tuple[float, float]:
         """The primal and dual steps, at most 1, that go this share of the way to the boundary."""
-        point, n = self._point, self._problem.graph.n
+        point, k = self._point, self._first
         primal = max(
             -least_eigenvalue(d.gram, self._gram_root, 2e-3), (-d.slack / point.slack).max()
         )
-        dual = max(-least_eigenvalue(d.s, self._s_root, 2e-3), (-d.y[n:] / point.y[n:]).max())
+        dual = max(-least_eigenvalue(d.s, self._s_root, 2e-3), (-d.y[k:] / point.y[k:]).max())
         return damping / max(primal, damping), damping / max(dual, damping)
 
     def _primal_residual(self, d: Point) -> Floats:
         problem, new = self._problem, self._point.moved(d, 1, 1)
         residual = problem.rhs - problem.apply(new.gram) - new.b * problem.objective
-        residual[problem.graph.n :] += new.slack
+        residual[self._first :] += new.slack
         return residual
 
     def _solve(self, rhs: Floats, weight: float) -> tuple[Floats, float]:
@@ -100,10 +99,10 @@ class NewtonSystem:
 
     def _factorise(self) -> None:
         """Cholesky in place. Near the optimum rounding can spoil it, and a ridge then helps."""
-        n = self._problem.graph.n
+        ratios = np.pad(self._ratio, (self._first, 0))
         for ridge in (0.0, 1e-15, 1e-14, 1e-13, 1e-11):
             schur = self._problem.schur(self._point.gram, self.inverse)
-            np.fill_diagonal(schur, np.diag(schur) * (1 + ridge) + np.pad(self._ratio, (n, 0)))
+            np.fill_diagonal(schur, np.diag(schur) * (1 + ridge) + ratios)
             with threads_for(len(schur)):
                 self._factor, failed = linalg.lapack.dpotrf(
                     schur.T, lower=True, overwrite_a=True, clean=False

@@ -41,6 +41,7 @@ _SOLVERS = {
     "low_rank": _Solver(low_rank, lambda n, size: 16 * n**2, hand_over=6),
 }
 METHODS = ("auto", *_SOLVERS)
+_SHARPENED_METHODS = ("auto", "interior", "sdpa", "clarabel", "scs")  # the others need the sphere
 
 # A solver stops after this many rounds that do not halve the gap.
 _PATIENCE = 40
@@ -56,6 +57,7 @@ def solve_sdp(
     *,
     rounds: int | None = None,
     callback: Callable[[Step], object] | None = None,
+    sharpened: bool = False,
 ) -> SDPSolution:
     """Solve the paper's SDP, constraints (3) to (6), to a certified interval.
 
@@ -76,6 +78,9 @@ def solve_sdp(
         bundle method.
     callback
         Called with a `Step` after each round.
+    sharpened
+        Solve instead the sharpened SDP, whose optimum is at most the square of the bandwidth.
+        "bundle", "admm" and "low_rank" cannot.
 
     Raises
     ------
@@ -90,13 +95,16 @@ def solve_sdp(
     True
     """
     check_method(method)
+    if sharpened and method not in _SHARPENED_METHODS:
+        choices = ", ".join(_SHARPENED_METHODS)
+        raise ValueError(f"method {method!r} cannot solve the sharpened SDP; choose from {choices}")
     limits.check_tolerance(tol)
     limits.check_time_limit(time_limit)
     if rounds is not None:
         limits.check_whole("rounds", rounds, least=1)
     graph = as_graph(graph)
-    names = plan(graph, method, tol)
-    interval = Interval(graph, tol, time_limit, rounds, callback)
+    names = plan(graph, method, tol, sharpened)
+    interval = Interval(graph, tol, time_limit, rounds, callback, sharpened)
     reason: Status = "stalled"
     try:
         with one_thread():
@@ -120,12 +128,13 @@ def check_method(method: str) -> None:
         raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
 
 
-def plan(graph: Graph, method: str, tol: float) -> list[str]:
+def plan(graph: Graph, method: str, tol: float, sharpened: bool = False) -> list[str]:
     """The solvers to try, in order. Raises `TooLargeError` if none of them fits in memory."""
     n, m = graph.n, graph.m
     limits.check_vertices(n)
-    names = _by_promise(graph, tol) if method == "auto" else [method]
-    needed = {name: 8 * _SOLVERS[name].floats(n, 5 * n + min(m, 20 * n)) for name in names}
+    names = [method] if method != "auto" else ["interior"] if sharpened else _by_promise(graph, tol)
+    size = (5 * n + min(m, 20 * n)) * (2 if sharpened else 1)  # it holds four Schur matrices
+    needed = {name: 8 * _SOLVERS[name].floats(n, size) for name in names}
     limits.check_memory(
         min(needed.values()), f"method {method!r} on {n:,} vertices and {m:,} edges"
     )

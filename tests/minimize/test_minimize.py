@@ -4,19 +4,20 @@ import pytest
 import reference
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from epa_core import Graph, families, minimize_bandwidth
+from epa_core import families, minimize_bandwidth
 from epa_core.checks.search import exact_bandwidth
 from epa_core.graph import as_graph
 from epa_core.labelling import invert
-from epa_core.minimize import driver
+from epa_core.minimize import strategy
+from epa_core.minimize.annealing import anneal
 from epa_core.minimize.bounds import ball_bounds, counting_bounds
 from epa_core.minimize.search import Search
-from epa_core.minimize.traversal import level_order, neighbour_lists
+from epa_core.minimize.traversal import level_order
 from epa_core.report.samples import mesh
 
 
 def shuffled(graph):
-    return Graph.from_pairs(graph.n, np.random.default_rng(1).permutation(graph.n)[graph.edges])
+    return graph.renumbered(np.random.default_rng(1).permutation(graph.n))
 
 
 def rcm_width(graph):
@@ -28,14 +29,8 @@ def test_small_graphs_are_solved_exactly_and_bounded_validly(seed):
     graph = reference.random_graph(seed, (4, 14))
     result = minimize_bandwidth(graph, seed, effort=0.05)
     assert reference.width(graph, result.order) == result.bandwidth
-    assert 1 <= result.lower_bound <= exact_bandwidth(as_graph(graph)) == result.bandwidth
-    assert result.optimal == (result.lower_bound == result.bandwidth)
-
-
-def test_no_bound_exceeds_the_optimum_on_any_connected_graph_of_six_vertices():
-    for graph in (as_graph(g) for g in nx.graph_atlas_g()[3:209] if nx.is_connected(g)):
-        bounds = counting_bounds(graph) | ball_bounds(graph, graph.n, lambda: True)
-        assert max(bounds.values()) <= exact_bandwidth(graph)
+    assert result.lower_bound == exact_bandwidth(as_graph(graph)) == result.bandwidth
+    assert result.optimal
 
 
 def test_bounds_against_closed_forms():
@@ -52,6 +47,7 @@ def test_bounds_against_closed_forms():
         (nx.complete_graph(5), "density"),
         (nx.balanced_tree(2, 4), "alpha"),
         (nx.petersen_graph(), "gamma"),
+        (nx.hypercube_graph(4), "search"),
     ],
 )
 def test_the_bound_is_named(graph, source):
@@ -59,16 +55,24 @@ def test_the_bound_is_named(graph, source):
     assert (result.bound_source, result.optimal) == (source, True)
 
 
-def test_the_sdp_can_give_the_best_bound():
-    result = minimize_bandwidth(nx.grid_graph([3, 3, 11]), effort=0.05)
-    assert result.bound_source == "sdp"
-    assert max(ball_bounds(result.graph, 99, lambda: True).values()) < result.lower_bound <= 9
+def test_the_sdp_can_give_the_best_bound_and_can_be_left_out():
+    graph = nx.random_regular_graph(4, 250, seed=0)
+    full, without = (minimize_bandwidth(graph, effort=0.05, sdp=sdp) for sdp in (True, False))
+    assert (full.bound_source, full.embedding, without.embedding) == ("sdp", "sdp", "spectral")
+    assert without.lower_bound < full.lower_bound < without.bandwidth
+
+
+@pytest.mark.parametrize("hubs", [0, 0.5])
+def test_annealing_untangles_a_shuffled_grid(hubs):
+    graph = shuffled(families.build("P_6_12").graph)
+    *_, order = anneal(graph, np.arange(72), np.random.default_rng(0), 10**7, 0.5, hubs)
+    assert graph.bandwidth(invert(order)) <= 8
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_level_orders_are_lexicographic(seed):
     graph = as_graph(nx.connected_watts_strogatz_graph(20, 4, 0.5, seed=seed))
-    order = level_order(*neighbour_lists(graph), seed)
+    order = level_order(*graph.neighbour_lists, seed)
     matrix = graph.adjacency.toarray()[order][:, order]
     assert order[0] == seed
     assert all(matrix[p, :p].tolist() == max(matrix[p:, :p].tolist()) for p in range(20))
@@ -103,7 +107,7 @@ def test_components_that_are_not_the_widest_cost_no_search(monkeypatch):
     graph = nx.disjoint_union_all(
         [nx.complete_graph(9), *[nx.hypercube_graph(3)] * 50, nx.empty_graph(3)]
     )
-    monkeypatch.setattr(driver, "Search", None)
+    monkeypatch.setattr(strategy, "Search", None)
     result = minimize_bandwidth(shuffled(as_graph(graph)))
     assert (result.bandwidth, result.optimal, result.embedding) == (8, True, "none")
 

@@ -7,8 +7,9 @@ import reference
 
 from epa_core import solve_sdp
 from epa_core.graph import as_graph
-from epa_core.sdp.certificate import Dual, is_feasible, longest_edge, lower_bound, polish, repair
+from epa_core.sdp.certificate import Dual, lower_bound, polish
 from epa_core.sdp.interval import Interval
+from epa_core.sdp.repair import is_feasible, longest_edge, repair
 
 
 @pytest.mark.parametrize("seed", range(10))
