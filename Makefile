@@ -10,8 +10,8 @@ reproduce: $(VENV)  ## Recompute everything under outputs/
 benchmark: $(VENV)  ## Time the solvers; keep the machine otherwise idle
 	.venv/bin/dvc repro --force notebooks/benchmark/dvc.yaml
 
-study: $(VENV)  ## Bring the study of the Harwell-Boeing matrices up to date
-	.venv/bin/dvc repro notebooks/harwell_boeing/dvc.yaml
+study: $(VENV)  ## Run the Harwell-Boeing study, resuming from the matrices already done
+	.venv/bin/dvc repro --force notebooks/harwell_boeing/dvc.yaml
 
 lab: $(VENV)  ## Open JupyterLab at the explorer, on loopback and with a token
 	.venv/bin/jupyter lab --config=.jupyter/lab.json

@@ -31,6 +31,7 @@ stages:
         - epa_core/row_kernel.py
         - epa_core/sdp
         - epa_core/theory.py
+        - epa_core/report/cluster.py
         - epa_core/report/experiment.py
         - epa_core/report/outputs.py
         - epa_core/report/paper.py
@@ -70,6 +71,7 @@ stages:
       - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
+      - epa_core/report/cluster.py
       - epa_core/report/experiment.py
       - epa_core/report/outputs.py
       - epa_core/report/paper.py
@@ -102,6 +104,7 @@ stages:
       - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
+      - epa_core/report/cluster.py
       - epa_core/report/experiment.py
       - epa_core/report/outputs.py
       - epa_core/report/parallel.py
@@ -138,6 +141,7 @@ stages:
       - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
+      - epa_core/report/cluster.py
       - epa_core/report/experiment.py
       - epa_core/report/outputs.py
       - epa_core/report/parallel.py
@@ -176,6 +180,7 @@ stages:
       - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
+      - epa_core/report/cluster.py
       - epa_core/report/experiment.py
       - epa_core/report/outputs.py
       - epa_core/report/parallel.py
@@ -211,6 +216,7 @@ stages:
       - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
+      - epa_core/report/cluster.py
       - epa_core/report/experiment.py
       - epa_core/report/outputs.py
       - epa_core/report/parallel.py
@@ -247,6 +253,7 @@ stages:
       - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
+      - epa_core/report/cluster.py
       - epa_core/report/experiment.py
       - epa_core/report/outputs.py
       - epa_core/report/paper.py
@@ -290,6 +297,7 @@ stages:
       - epa_core/sdp
       - epa_core/theory.py
       - epa_core/verify.py
+      - epa_core/report/cluster.py
       - epa_core/report/experiment.py
       - epa_core/report/outputs.py
       - epa_core/report/parallel.py
@@ -329,6 +337,7 @@ stages:
       - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
+      - epa_core/report/cluster.py
       - epa_core/report/errata.py
       - epa_core/report/experiment.py
       - epa_core/report/outputs.py
@@ -362,6 +371,7 @@ stages:
       - epa_core/sdp
       - epa_core/theory.py
       - epa_core/report/banded.py
+      - epa_core/report/cluster.py
       - epa_core/report/experiment.py
       - epa_core/report/outputs.py
       - epa_core/report/parallel.py

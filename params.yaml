@@ -81,7 +81,7 @@ own_matrix:
   effort: 1.0
   seed: 0
 
-# The sections below belong to notebooks/benchmark/dvc.yaml, which `make benchmark` runs.
+# The next three sections belong to notebooks/benchmark/dvc.yaml, which `make benchmark` runs.
 
 benchmark:
   methods: [auto, interior, bundle, admm, low_rank, sdpa, clarabel, scs]  # auto and sdpa are needed
@@ -106,3 +106,13 @@ round_limits:
 ordering_speed:
   mesh_sizes: [20, 100, 1000, 10000, 100000]
   seed: 0
+
+# This section belongs to notebooks/harwell_boeing/dvc.yaml, which `make study` runs.
+
+harwell_boeing:
+  folder: matrices  # see docs/harwell_boeing.md
+  names: []  # none means all 113
+  seed: 0
+  effort: 4.0
+  epa: {projections: 10000, tol: 0.01, rounds: 12}
+  scheduler: ""  # the address of a Dask scheduler, or nothing for this machine

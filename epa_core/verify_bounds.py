@@ -7,7 +7,7 @@ MATRICES is the folder with the Matrix Market files. This file imports nothing f
 import json
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numba import njit
@@ -112,7 +112,7 @@ def consistent(starts: Any, neighbours: Any, width: int, last: Any) -> bool:
     return True
 
 
-def verify(path: Path, matrices: Path) -> dict[str, Any]:
+def verify(path: Path | BinaryIO, matrices: Path) -> dict[str, Any]:
     """The certificate's claim, if it is proved. Raises an error if it is not."""
     with np.load(path, allow_pickle=False) as file:
         claim = json.loads(str(file["claim"]))

@@ -1,5 +1,6 @@
 """The real pipeline, on small parameters, in a temporary copy."""
 
+import io
 import json
 import os
 import re
@@ -9,11 +10,15 @@ import sys
 from pathlib import Path
 
 import nbformat
+import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
+import reference
 from dvc.repo import Repo
 from imports import ROOT, modules_used
 from nbclient import NotebookClient
+from scipy.io import mmwrite
 
 SOURCES = ["epa_core", "notebooks", "data", "dvc.yaml", "requirements.txt", ".dvc/config"]
 SOURCES += [".dvcignore", ".gitignore", ".gitattributes"]
@@ -112,6 +117,23 @@ def test_the_benchmark_pipeline_runs(clone):
     runs = pd.read_csv(clone / "outputs" / "tables" / "benchmark_runs.csv")
     assert set(runs.method) == {"auto", "interior", "sdpa"}
     assert (runs.status == "converged").all()
+
+
+def test_the_study_runs_certifies_and_resumes(clone):
+    cube = nx.convert_node_labels_to_integers(nx.hypercube_graph(4))
+    mmwrite(clone / "data" / "cube.mtx", nx.to_scipy_sparse_array(cube))
+    with (clone / "data" / "harwell_boeing.csv").open("a") as published:
+        published.write("cube,16,32,6,8,8,9\n")
+    command, folder = "dvc repro -f notebooks/harwell_boeing/dvc.yaml", clone / "outputs"
+    run(clone, command)
+    results = (folder / "harwell_boeing" / "results.csv").read_text()
+    row = pd.read_csv(io.StringIO(results), index_col="name").loc["cube"]
+    assert (row.bandwidth, row.lower_bound, row.certified) == (7, 7, True)
+    order = np.loadtxt(folder / "harwell_boeing" / "orders" / "cube.txt", dtype=int)
+    assert reference.width(cube, (order - 1).tolist()) == 7
+    assert "narrower on 1, equal on 0" in (folder / "harwell_boeing" / "headlines.md").read_text()
+    assert "2 of 2 loaded" in run(clone, command)
+    assert (folder / "harwell_boeing" / "results.csv").read_text() == results
 
 
 def test_a_notebook_run_by_hand_leaves_the_outputs_alone(clone):

@@ -24,7 +24,7 @@ from epa_core.files import write_atomically
 from epa_core.report.outputs import STAGING, project_root
 
 # Each belongs to one stage, whose parameters decide which files it holds.
-_WHOLE_FOLDERS = ("certificates",)
+_WHOLE_FOLDERS = ("certificates", "harwell_boeing")
 
 
 def read_section(file: Path, section: str, expected: Collection[str]) -> dict[str, Any]:
@@ -75,8 +75,8 @@ def _publish(staging: Path, outputs: Path) -> None:
         write_atomically(outputs / name, (staging / name).read_bytes())
     for folder in _WHOLE_FOLDERS:
         if (staging / folder).is_dir():
-            for file in (outputs / folder).iterdir():
-                if file.relative_to(outputs) not in written:
+            for file in (outputs / folder).rglob("*"):
+                if file.is_file() and file.relative_to(outputs) not in written:
                     file.unlink()
 
 

@@ -37,7 +37,7 @@ def _plain_epa(
     """Algorithm 1, and its widest SDP gap. Unlike a time limit, one on rounds is repeatable."""
     orders, gap = [], 0.0
     for vertices, part in graph.components():
-        solution = solve_sdp(part, "auto" if part.n <= 250 else "low_rank", tol, rounds=rounds)
+        solution = solve_sdp(part, "auto" if part.n <= 500 else "low_rank", tol, rounds=rounds)
         if solution.status == "interrupted":
             raise KeyboardInterrupt
         *_, order = improvements(part, embedding(solution.gram), projections, seed)

@@ -23,6 +23,7 @@ stages:
       - epa_core/oracle.py
       - epa_core/row_kernel.py
       - epa_core/sdp
+      - epa_core/theory.py
       - epa_core/report/outputs.py
       - epa_core/report/paper.py
       - epa_core/report/plots.py
@@ -64,6 +65,7 @@ stages:
       - epa_core/row_kernel.py
       - epa_core/sdp
       - epa_core/theory.py
+      - epa_core/report/cluster.py
       - epa_core/report/experiment.py
       - epa_core/report/outputs.py
       - epa_core/report/paper.py

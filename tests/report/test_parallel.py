@@ -15,7 +15,10 @@ from threadpoolctl import threadpool_info
 
 from epa_core.report import parallel
 from epa_core.report.parallel import parallel_map
+from epa_core.report.samples import mesh
 from epa_core.sdp.threads import allowance
+from epa_core.study import ours
+from epa_core.study.task import Task
 
 ROOT = Path(__file__).parents[2]
 # Without its own address, the health page listens on every interface even with no dashboard.
@@ -147,6 +150,15 @@ def test_each_result_is_passed_on_before_the_map_ends(scheduler, tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == [str(os.getpid())] * 2
 
 
+def test_the_study_gives_the_local_orders_and_bounds(cluster):
+    tasks = [Task(f"mesh_{n}", mesh(n), 0, {"effort": 0.02}) for n in (40, 150)]
+    here, there = (parallel_map(ours.run, tasks, scheduler=at) for at in (None, cluster.address))
+    for local, remote in zip(here, there, strict=True):
+        assert local["order"].tolist() == remote["order"].tolist()
+        for key in ("lower_bound", "without_sdp", "certificate"):
+            assert local[key] == remote[key]
+
+
 def test_the_cluster_gives_the_local_results(cluster):
     seeds = [5, 1, 5, *range(8)]
     results = parallel_map(spectrum, seeds, cost=float, scheduler=cluster.address)
@@ -235,7 +247,7 @@ def test_unfit_clusters_are_refused(shared_cluster, monkeypatch):
     for worker in cluster.workers():
         worker.kill()
     cluster.wait_for(0)
-    monkeypatch.setattr(parallel, "_PATIENCE_SECONDS", 1)
+    monkeypatch.setattr("epa_core.report.cluster._PATIENCE_SECONDS", 1)
     with pytest.raises(ConnectionError, match="has no workers"):
         parallel_map(abs, [1], scheduler=cluster.address)
     worker = cluster.add_worker(threads=2)
@@ -248,7 +260,7 @@ def test_unfit_clusters_are_refused(shared_cluster, monkeypatch):
 
 def test_an_unreachable_scheduler_is_named(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(parallel, "_PATIENCE_SECONDS", 0.2)
+    monkeypatch.setattr("epa_core.report.cluster._PATIENCE_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
