@@ -52,7 +52,7 @@ def effect_of_the_sdp(table: pd.DataFrame) -> str:
     better, same, worse = _record(table.bandwidth, table.without_sdp)
     chance = binomtest(better, better + worse).pvalue if better + worse else 1.0
     verdict = "helps" if better > worse else "hurts"
-    raised = table[table.lower_bound > table.bound_without_sdp]
+    raised = table[(table.bound_source == "sdp") & (table.lower_bound > table.bound_without_sdp)]
     converged = table[table.plain_epa_gap <= 0.05]
     return f"""
         - **As a start, the SDP {verdict if chance < 0.05 else "makes no clear difference"}.** With
