@@ -2,7 +2,8 @@ PYTHON ?= $(shell python3.11 -c '' 2>/dev/null && echo python3.11 || echo python
 VENV := .venv/.installed
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: reproduce benchmark study lab site test test-browser test-install lint fresh pins
+.PHONY: reproduce benchmark study lab site lint fresh pins
+.PHONY: test test-code test-pipeline test-browser test-install
 
 reproduce: $(VENV)  ## Recompute everything under outputs/
 	.venv/bin/dvc repro --force
@@ -19,8 +20,14 @@ lab: $(VENV)  ## Open JupyterLab at the explorer, on loopback and with a token
 site: $(VENV)  ## Build static HTML from the executed notebooks and the manual
 	.venv/bin/python -m epa_core.website.build site
 
-test: lint  ## Lint, types, tests, and the pipeline on small parameters in a temporary copy
-	.venv/bin/pytest
+test: $(VENV)  ## Lint, types, tests, and the pipeline on small parameters in a temporary copy
+	@$(MAKE) --no-print-directory --jobs 2 test-pipeline test-code
+
+test-code: lint
+	.venv/bin/pytest --quiet --ignore tests/test_pipeline.py
+
+test-pipeline: $(VENV)
+	.venv/bin/pytest --quiet tests/test_pipeline.py
 
 test-browser: $(VENV)  ## Drive the explorer and the site in Chromium; see scratch/screenshots/
 	.venv/bin/pytest -m browser tests/browser

@@ -14,6 +14,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+# jsonschema takes two seconds to load this optional checker of IRIs, which no notebook holds.
+if __name__ == "__main__":
+    sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
+
 import nbformat
 import papermill
 from nbclient.exceptions import CellExecutionError, DeadKernelError
