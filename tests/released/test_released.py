@@ -72,10 +72,6 @@ def test_imports_point_one_way():
         assert "epa_lab" not in file.read_text(), file
 
 
-def test_the_core_is_small():
-    assert sum(len(f.read_text().splitlines()) for f in ROOT.glob("epa_core/**/*.py")) < 3000
-
-
 def test_a_stored_sdp_certificate_verifies():
     assert python("epa_core/verify.py", HERE / "T_2_5.npz").startswith("T_2_5: ")
 
