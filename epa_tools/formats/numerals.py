@@ -62,19 +62,23 @@ def plain_entries(
     if width not in (2, 3) or not text.isascii() or not text or text.isspace():
         return None
     data = text.encode()
-    for kind in ("i8", "f8")[: width - 1]:
-        fields = [("pair", "i8", 2), ("value", kind)][: width - 1]
-        try:
-            block = np.loadtxt(io.BytesIO(data), fields, None, delimiter, ndmin=1)
-        except ValueError:
-            continue
-        if width == 2:
-            return block["pair"], None
-        values = block["value"]
-        if kind == "f8":
-            tiny = not values.all() and (re.search(rb"-0*[1-9]\d\d", data) or b"0" * 200 in data)
-            large = (np.abs(values) >= EXACT_IN_DOUBLE).any()
-            if tiny or (large and re.search(rb"[^.\d]\d{16}", data)):
-                return None
-        return block["pair"], values
-    return None
+    try:
+        # Before NumPy 2.3, an integer type would cut 0.5 down to 0 without an error.
+        block = np.loadtxt(io.BytesIO(data), float, None, delimiter, ndmin=2)
+    except ValueError:
+        return None
+    indices = block[:, :2]
+    if block.shape[1] != width or not (np.abs(indices) < EXACT_IN_DOUBLE).all():
+        return None
+    pairs = indices.astype(np.int64)
+    if (pairs != indices).any():
+        return None
+    if width == 2:
+        return pairs, None
+    values = block[:, 2]
+    tiny = not values.all() and (re.search(rb"-0*[1-9]\d\d", data) or b"0" * 200 in data)
+    large = (np.abs(values) >= EXACT_IN_DOUBLE).any()
+    if tiny or (large and re.search(rb"[^.\d]\d{16}", data)):
+        return None
+    all_whole = not any(sign in data for sign in b".eEnN")  # the last two are of inf and nan
+    return pairs, values.astype(np.int64) if all_whole else values

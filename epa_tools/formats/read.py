@@ -14,7 +14,7 @@ from epa_tools.formats import containers
 from epa_tools.formats.catalogue import FORMATS, detect
 from epa_tools.formats.entries import Entries
 from epa_tools.formats.source import GraphFileError, NoMatrixError, Source, printable
-from epa_tools.inputs import check_threshold, is_small
+from epa_tools.threshold import check_threshold, is_small
 
 READERS: dict[str, Callable[[Source], Entries]] = {name: f.read for name, f in FORMATS.items()}
 

@@ -1,0 +1,13 @@
+"""`drop_below`, the magnitude under which an entry is no edge: the same for files and objects."""
+
+import numpy as np
+
+
+def check_threshold(drop_below: float) -> None:
+    if not 0 <= drop_below < np.inf:
+        raise ValueError(f"drop_below must be a finite number, 0 or more, not {drop_below}")
+
+
+def is_small(values: np.ndarray, drop_below: float) -> np.ndarray:
+    # The magnitude of the least integer of a type overflows that type.
+    return np.abs(values.astype(float) if values.dtype.kind in "biu" else values) < drop_below
