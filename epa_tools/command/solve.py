@@ -10,6 +10,7 @@ import epa_tools
 from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_core.sdp.interval import Step
+from epa_tools.command.objectives import OBJECTIVES
 from epa_tools.command.progress import progress
 from epa_tools.formats.read import GraphFile
 from epa_tools.formats.write import diagonals, file_labels
@@ -27,7 +28,7 @@ class Outcome(NamedTuple):
 def solve(graph: GraphFile, objective: str, plain: bool, **settings: Any) -> Outcome:
     """`settings` are the `seed`, the `time_limit` and the `effort`."""
     if objective != "bandwidth":
-        result, facts = _layout(graph, objective, settings)
+        result, facts = _layout(graph, objective, plain, settings)
     else:
         result, facts = (_plain if plain else _search)(graph, settings)
         facts = _band(graph, result.indices) | facts
@@ -39,7 +40,7 @@ def solve(graph: GraphFile, objective: str, plain: bool, **settings: Any) -> Out
 
 
 def _minimize(graph: Graph, objective: str, settings: dict[str, Any]) -> Any:
-    minimize = getattr(epa_tools, f"minimize_{objective.replace('-', '_')}")
+    minimize = getattr(epa_tools, OBJECTIVES[objective].function)
     with progress("Searching") as show:
 
         def callback(now: Any) -> None:
@@ -87,13 +88,20 @@ def _band(graph: GraphFile, indices: Ints) -> dict[str, Any]:
 
 
 def _layout(
-    graph: GraphFile, objective: str, settings: dict[str, Any]
+    graph: GraphFile, objective: str, plain: bool, settings: dict[str, Any]
 ) -> tuple[Any, dict[str, Any]]:
-    named = Graph(graph.n, graph.edges, tuple(file_labels(graph, np.arange(graph.n))))
-    result = _minimize(named, objective, settings)
-    keys = ["width", "lower_bound", "bound_source", "optimal", "status", "order"]
-    keys += ["new_vertices", "subdivision"] * (objective == "topological-bandwidth")
-    return result, {key: getattr(result, key) for key in keys}
+    row = OBJECTIVES[objective]
+    if plain:
+        settings = settings | {"plain": True}
+    if "matrix" in row.flags:
+        result = _minimize(graph, objective, settings)
+        order = file_labels(graph, result.indices)
+    else:
+        named = Graph(graph.n, graph.edges, tuple(file_labels(graph, np.arange(graph.n))))
+        result = _minimize(named, objective, settings)
+        order = result.order
+    keys = ["width", "lower_bound", "bound_source", "optimal", "status", *row.members]
+    return result, {key: getattr(result, key) for key in keys} | {"order": order}
 
 
 def describe(report: dict[str, Any]) -> str:

@@ -1,0 +1,14 @@
+from .formats.read import read_graph as read_graph
+from .formats.source import GraphFileError as GraphFileError
+from .layouts.minimize import minimize_cutwidth as minimize_cutwidth
+from .layouts.minimize import minimize_edge_bandwidth as minimize_edge_bandwidth
+from .layouts.minimize import (
+    minimize_topological_bandwidth as minimize_topological_bandwidth,
+)
+from .layouts.result import CutwidthResult as CutwidthResult
+from .layouts.result import EdgeBandwidthResult as EdgeBandwidthResult
+from .layouts.result import TopologicalResult as TopologicalResult
+from .minimize.driver import MinimizeResult as MinimizeResult
+from .minimize.driver import minimize_bandwidth as minimize_bandwidth
+from .minimize.witness import save_certificate as save_certificate
+from .minimize.witness import verify_certificate as verify_certificate

@@ -1,0 +1,33 @@
+"""What `epa solve` knows of each objective: one row."""
+
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    """How to call an objective, and what to report.
+
+    Attributes
+    ----------
+    function
+        Its name in `epa_tools`. It is imported only once the arguments are checked.
+    flags
+        Those of `SPECIAL_FLAGS` that it takes. One that takes "matrix" orders the rows: it is given
+        the file's graph with its values, and its result has the rows' `indices`.
+    members
+        Attributes of its result that the JSON object has besides the usual ones.
+    """
+
+    function: str
+    flags: tuple[str, ...]
+    members: tuple[str, ...] = ()
+
+
+SPECIAL_FLAGS = ("plain", "certificate", "matrix", "picture")
+OBJECTIVES = {
+    "bandwidth": Row("minimize_bandwidth", SPECIAL_FLAGS, ("embedding",)),
+    "cutwidth": Row("minimize_cutwidth", ("matrix", "picture")),
+    "edge-bandwidth": Row("minimize_edge_bandwidth", ()),
+    "topological-bandwidth": Row(
+        "minimize_topological_bandwidth", (), ("new_vertices", "subdivision")
+    ),
+}
