@@ -1,9 +1,7 @@
 """Certificates of lower bounds: writing them, and handing them to the independent verifier."""
 
-import io
-import json
 import os
-import zipfile
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +12,7 @@ from epa_core.graph import Graph
 from epa_core.sdp.certificate import edge_laplacian
 from epa_tools.bounds.counting import crowded_centre
 from epa_tools.bounds.covering import Cover
+from epa_tools.bounds.proof import Proof
 from epa_tools.bounds.separation import SeparationBound
 from epa_tools.bounds.sparse import SparseBound
 from epa_tools.bounds.subsets import SubsetBound
@@ -27,53 +26,70 @@ _SCALE = 2**48
 _MARGIN = 5e-5  # taken off the sets' weights, so that the slack matrix is safely semidefinite
 
 
-def save_certificate(
-    result: MinimizeResult, path: str | os.PathLike[str], name: str = "graph"
-) -> None:
-    """Write the proof of `result.lower_bound`, whatever its source, as an `.npz` file.
+def save_certificate(result: Any, path: str | os.PathLike[str], name: str = "graph") -> float:
+    """Write the proof of a result's lower bound as an `.npz` file, and return the bound proved.
 
-    `python -m epa_tools.verifier` looks for the matrix in `name.mtx`.
+    The result may be that of any objective. The bound is `result.lower_bound`, unless that has no
+    compact proof. `python -m epa_tools.verifier` looks for the matrix in `name.mtx`.
     """
-    write_atomically(Path(path), certificate(name, result.graph, result.proof))
+    proof = proof_of(result)
+    write_atomically(Path(path), proof.certificate(name, result.graph))
+    return proof.bound
 
 
-def verify_certificate(path: str | os.PathLike[str], graph: GraphSource) -> int:
-    """The lower bound on the bandwidth of `graph` that the file proves.
+def proof_of(result: Any) -> Proof:
+    """The proof that the certificate of this result holds."""
+    if isinstance(result, MinimizeResult):
+        return bandwidth_proof(result.graph, result.proof)
+    proof: Proof = result.certified()
+    return proof
 
-    The vertices must come in the same order as when the certificate was made.
+
+def verify_certificate(
+    path: str | os.PathLike[str], graph: GraphSource, objective: str = "bandwidth"
+) -> float:
+    """The lower bound on this objective of `graph` that the file proves.
+
+    The vertices must come in the same order as when the certificate was made. `objective` is
+    spelt as for `epa solve`. A bound on another objective is refused, so that none is mistaken.
 
     Raises
     ------
     ValueError
-        With the reason, if the file is damaged, is about another graph, or proves nothing.
+        With the reason, if the file is damaged, is about another graph or objective, or proves
+        nothing.
     """
-    claim, arrays = claims.read(Path(path))
-    claims.check(claim, arrays, load(graph).adjacency)
-    return int(claim["bound"])
+    bound: float = verified_claim(path, graph, objective.replace("_", "-"))["bound"]
+    return bound
+
+
+def verified_claim(
+    path: str | os.PathLike[str], graph: GraphSource, objective: str | None = None
+) -> dict[str, Any]:
+    """As `verify_certificate`, but the whole claim. It may be about any objective by default."""
+    claim, arrays = claims.read(path)
+    claims.require_objective(claim, objective)
+    if claim["objective"] == claims.WEIGHTED:
+        matrix = import_module("epa_tools.weighted.weights").magnitudes(graph)
+    else:
+        matrix = load(graph).adjacency
+    claims.check(claim, arrays, matrix, objective)
+    return claim
 
 
 def certificate(name: str, graph: Graph, bound: Bound) -> bytes:
-    """An `.npz` file: see `docs/certificates.md`. `bound.vertices` are vertices of `graph`."""
-    claim = {"version": 2, "name": name, "n": graph.n, "m": graph.m, "bound": bound.value}
-    arrays: dict[str, Any] = {"vertices": bound.vertices}
-    argument = "density"  # the bound 0, of a graph without edges, needs no more
-    if bound.value:
-        edges = sparse.coo_array(graph.adjacency[bound.vertices][:, bound.vertices]).coords
-        part = Graph.from_pairs(len(bound.vertices), np.column_stack(edges))
-        argument, members = _argument(part, bound)
-        arrays |= members
-    return _archive({"claim": np.array(json.dumps(claim | {"argument": argument}))} | arrays)
+    """The `.npz` file of a bound on the bandwidth."""
+    return bandwidth_proof(graph, bound).certificate(name, graph)
 
 
-def _archive(arrays: dict[str, Any]) -> bytes:
-    """As `np.savez_compressed`, but a search's splits go through LZMA, which saves a third."""
-    file = io.BytesIO()
-    method = zipfile.ZIP_LZMA if "splits" in arrays else zipfile.ZIP_DEFLATED
-    with zipfile.ZipFile(file, "w", method) as archive:
-        for name, array in arrays.items():
-            with archive.open(f"{name}.npy", "w") as member:
-                np.save(member, array, allow_pickle=False)
-    return file.getvalue()
+def bandwidth_proof(graph: Graph, bound: Bound) -> Proof:
+    """The bound in the verifier's terms. `bound.vertices` are vertices of `graph`."""
+    if bound.value == 0:
+        return Proof("bandwidth", 0, "density", bound.vertices, {})
+    edges = sparse.coo_array(graph.adjacency[bound.vertices][:, bound.vertices]).coords
+    part = Graph.from_pairs(len(bound.vertices), np.column_stack(edges))
+    argument, arrays = _argument(part, bound)
+    return Proof("bandwidth", bound.value, argument, bound.vertices, arrays)
 
 
 def _argument(part: Graph, bound: Bound) -> tuple[str, dict[str, Any]]:

@@ -1,96 +1,117 @@
-"""Check lower bounds on bandwidths: `python -m epa_tools.verifier MATRICES FILE.npz ...`.
+"""Check lower bounds: `python -m epa_tools.verifier MATRICES FILE.npz ...`.
 
-MATRICES is the folder with the Matrix Market files.
+MATRICES is the folder with the Matrix Market files. Stored zeros count as edges.
 `docs/certificates.md` has the format and the proofs.
 """
 
-import json
-import os
+import math
 import sys
 from collections.abc import Callable
-from io import BytesIO
+from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-from scipy import io, sparse
 
-from epa_tools.verifier import require
-from epa_tools.verifier.counts import check_alpha, check_density, check_gamma
-from epa_tools.verifier.cover import check_cover
-from epa_tools.verifier.inertia import check_inertia
-from epa_tools.verifier.separation import check_separation
-from epa_tools.verifier.splits import check_splits
-from epa_tools.verifier.weights import check_weights
+from epa_tools.verifier import require, subgraph
+from epa_tools.verifier.archive import read as read
+from epa_tools.verifier.matrices import magnitudes
+from epa_tools.verifier.matrices import pattern as pattern
 
-# Each takes a graph, a width and the certificate's arrays, and fails unless they rule it out.
-ARGUMENTS: dict[str, Callable[..., None]] = {
-    "density": check_density,
-    "alpha": check_alpha,
-    "gamma": check_gamma,
-    "cover": check_cover,
-    "inertia": check_inertia,
-    "separation": check_separation,
-    "splits": check_splits,
-    "weights": check_weights,
-}
+# Each has a module of its name, with a table `ARGUMENTS`. None is smaller on a graph than on a
+# subgraph of it, so an argument may speak of a subgraph.
+OBJECTIVES = (
+    "bandwidth",
+    "cutwidth",
+    "edge-bandwidth",
+    "topological-bandwidth",
+    "weighted-bandwidth",
+)
+WEIGHTED = "weighted-bandwidth"  # it alone reads the values, and has bounds that are not whole
 
 
-def pattern(file: Path) -> Any:
-    """The stored entries of A + A' off the diagonal, zeros included."""
-    matrix = sparse.coo_array(io.mmread(file))
-    apart = matrix.row != matrix.col
-    ones = sparse.csr_array(
-        (np.ones(apart.sum()), (matrix.row[apart], matrix.col[apart])), matrix.shape
-    )
-    return ones + ones.T
-
-
-def verify(path: Path | BinaryIO, matrices: Path) -> dict[str, Any]:
-    """The certificate's claim, if it is proved. Raises an error if it is not."""
+def verify(
+    path: Path | BinaryIO, matrices: Path, objective: str | None = "bandwidth"
+) -> dict[str, Any]:
+    """The certificate's claim, if it is proved and is about `objective`. None accepts any."""
     claim, arrays = read(path)
-    require(Path(claim["name"]).name == claim["name"], "the name is not that of a matrix")
-    check(claim, arrays, pattern(matrices / f"{claim['name']}.mtx"))
+    name = claim["name"]
+    require(isinstance(name, str) and Path(name).name == name, "the name is not that of a matrix")
+    file = matrices / f"{name}.mtx"
+    whole = magnitudes(file) if claim["objective"] == WEIGHTED else pattern(file)
+    check(claim, arrays, whole, objective)
     return claim
 
 
-def read(path: Path | BinaryIO) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The claim and the arrays of a certificate, both still unchecked."""
-    content = BytesIO(path.read_bytes() if isinstance(path, os.PathLike) else path.read())
+def check(
+    claim: dict[str, Any], arrays: dict[str, Any], whole: Any, objective: str | None = "bandwidth"
+) -> None:
+    """Raise `ValueError` unless the claim is about `objective`, and holds for the graph `whole`.
+
+    That is a symmetric sparse matrix with an empty diagonal. None accepts any objective.
+    """
+    require_objective(claim, objective)
+    _require_same_size(claim, whole)
+    argument = _argument(claim)
+    bound = _bound(claim, whole)
+    members = dict(arrays)
+    graph = subgraph(whole, members.pop("vertices"))
+    if bound == 0:
+        return
+    require(graph.nnz, "the subgraph has no edges")
+    if claim["objective"] == WEIGHTED:
+        require((np.isfinite(graph.data) & (graph.data > 0)).all(), "a weight is not finite")
+        width = bound  # every smaller width is to be ruled out
+    else:
+        graph = graph.astype(bool).astype(np.int64)
+        width = bound - 1
     try:
-        with np.load(content, allow_pickle=False) as file:
-            claim = dict(json.loads(str(file["claim"])))
-            names = set(file) - {"claim"}
-            arrays = {name: file[name].astype(np.int64, casting="safe") for name in names}
-    except Exception as error:  # NumPy, zipfile and zlib share no narrower class
-        raise ValueError("the file is damaged, or is not a certificate") from error
-    require(claim.get("version") in (1, 2), f"unknown format version {claim.get('version')}")
-    complete = {"name", "n", "m", "bound"} <= set(claim) and "vertices" in arrays
-    require(complete, "the file is not the certificate of a bound on a bandwidth")
-    if claim["version"] == 1:
-        claim["argument"] = "splits" if "splits" in arrays else "weights"
-    return claim, arrays
+        argument(graph, width, **members)
+    except (TypeError, IndexError, OverflowError) as error:
+        raise ValueError(f"the arrays do not fit the argument {claim['argument']}") from error
 
 
-def check(claim: dict[str, Any], arrays: dict[str, Any], whole: Any) -> None:
-    """Raise `ValueError` unless the claim holds for the symmetric, loop-free pattern `whole`."""
-    n, m, bound, arrays = whole.shape[0], whole.nnz // 2, claim["bound"], dict(arrays)
+def require_objective(claim: dict[str, Any], objective: str | None) -> None:
+    """A proof for one objective must never pass for another."""
+    named = claim["objective"]
+    require(named in OBJECTIVES, f"unknown objective {named}")
+    if objective is not None:
+        require(
+            named == objective,
+            f"the certificate is about the objective {named!r}, not {objective!r}",
+        )
+
+
+def _require_same_size(claim: dict[str, Any], whole: Any) -> None:
+    n = whole.shape[0]
+    m = whole.nnz // 2
+    require(type(claim["n"]) is type(claim["m"]) is int, "n and m must be whole numbers")
     require(
-        [n, m] == [claim["n"], claim["m"]],
+        (n, m) == (claim["n"], claim["m"]),
         f"the matrix is another one: it has {n} vertices and {m} edges, "
         f"and the certificate speaks of {claim['n']} and {claim['m']}",
     )
-    require(isinstance(bound, int) and 0 <= bound < n, "the bound is out of range")
-    vertices, argument = arrays.pop("vertices"), str(claim.get("argument"))
-    require(np.intersect1d(vertices, np.arange(n)).shape == vertices.shape, "bad vertices")
-    require(argument in ARGUMENTS, f"unknown argument {argument}")
-    if bound:
-        graph = whole[vertices][:, vertices].sorted_indices()
-        require(graph.nnz, "the subgraph has no edges")
-        try:
-            ARGUMENTS[argument](graph, bound - 1, **arrays)
-        except (TypeError, IndexError) as error:
-            raise ValueError(f"the arrays do not fit the argument {argument}") from error
+
+
+def _argument(claim: dict[str, Any]) -> Callable[..., None]:
+    """The check that the claim names, from its objective's own table."""
+    module = import_module(f"epa_tools.verifier.{claim['objective'].replace('-', '_')}")
+    arguments: dict[str, Callable[..., None]] = module.ARGUMENTS
+    name = claim["argument"]
+    require(isinstance(name, str) and name in arguments, f"unknown argument {name}")
+    return arguments[name]
+
+
+def _bound(claim: dict[str, Any], whole: Any) -> Any:
+    """The claimed bound, in a range in which the arguments can compute with it."""
+    bound = claim["bound"]
+    if claim["objective"] == WEIGHTED:
+        in_range = type(bound) is float and 0 <= bound < math.inf
+    else:
+        # Each of the other objectives is at most the number of edges.
+        in_range = type(bound) is int and 0 <= bound <= whole.nnz // 2
+    require(in_range, "the bound is out of range")
+    return bound
 
 
 def main(arguments: list[str]) -> int:
@@ -101,7 +122,8 @@ def main(arguments: list[str]) -> int:
     failures = 0
     for path in paths:
         try:
-            print("{name}: bandwidth >= {bound}".format(**verify(path, matrices)), flush=True)
+            claim = verify(path, matrices, objective=None)
+            print("{name}: {objective} >= {bound}".format(**claim), flush=True)
         except Exception as error:  # whatever is wrong with a file, it proves nothing
             failures += 1
             print(f"{path}: REJECTED: {error}")

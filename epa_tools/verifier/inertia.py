@@ -7,9 +7,10 @@ import numpy as np
 from scipy import linalg, sparse
 
 from epa_tools.verifier import require
+from epa_tools.verifier.definite import ROUNDING, cholesky
 
 LARGEST_FRONT = 12_000  # rows of a dense block, which then takes 1.2 GB
-_ROUNDING = 2.0**-53
+_TOO_HEAVY = "the masses are too heavy for the weights"
 
 
 def check_inertia(
@@ -36,10 +37,7 @@ def check_inertia(
     require(4 * at_most < at_least, "no contradiction")
 
     matrix = sparse.diags_array(degrees - masses) - weights
-    try:
-        _require_one_negative(matrix, degrees + masses, blocks, tick)
-    except linalg.LinAlgError:
-        raise ValueError("the masses are too heavy for the weights") from None
+    _require_one_negative(matrix, degrees + masses, blocks, tick)
 
 
 def fronts(matrix: Any, blocks: Any) -> tuple[Any, Any, list[tuple[int, Any]]]:
@@ -70,7 +68,7 @@ def _require_one_negative(matrix: Any, scale: Any, blocks: Any, tick: Callable[[
     for size, front in found:
         fill[front[:size]] += len(front)
         fill[front[size:]] += size
-    allowance = np.ceil(16 * _ROUNDING * (fill + 2) ** 2 * scale)
+    allowance = np.ceil(16 * ROUNDING * (fill + 2) ** 2 * scale)
     require((allowance <= scale).all(), "a vertex has no weight, or too much fill")
     upper = upper - sparse.diags_array(allowance)
     block_of = np.repeat(np.arange(len(found)), [size for size, _ in found])
@@ -81,8 +79,7 @@ def _require_one_negative(matrix: Any, scale: Any, blocks: Any, tick: Callable[[
         if number == len(found) - 1:
             _require_last_block(dense, scale[front])
             return
-        factor = np.linalg.cholesky(dense[:size, :size], upper=True)
-        require(np.isfinite(factor.diagonal()).all(), "the factorisation overflows")
+        factor = cholesky(dense[:size, :size], _TOO_HEAVY)
         if len(front) > size:
             rows = linalg.solve_triangular(factor, dense[:size, size:], "T", check_finite=False)
             rest = (rows.T @ rows).T
@@ -108,15 +105,15 @@ def _assemble(upper: Any, size: int, front: Any, updates: list[Any]) -> Any:
 
 def _require_last_block(upper: Any, scale: Any) -> None:
     """One term vv' makes the last Schur complement definite, so it has one negative at most."""
-    require((upper.diagonal() >= -scale).all(), "the masses are too heavy for the weights")
+    require((upper.diagonal() >= -scale).all(), _TOO_HEAVY)
     schur = np.triu(upper) + np.triu(upper, 1).T
     sums = schur.sum(axis=1)
     require(sums.sum() < 0, "the last block does not hold the negative eigenvalue")
     vector = sums * np.sqrt(-2 / sums.sum())
-    allowance = 16 * _ROUNDING * (len(schur) + 2) * (np.linalg.norm(schur) + vector @ vector)
+    allowance = 16 * ROUNDING * (len(schur) + 2) * (np.linalg.norm(schur) + vector @ vector)
     schur += np.outer(vector, vector)
     schur[np.diag_indices_from(schur)] -= allowance * np.sqrt(len(schur))
-    require(np.isfinite(np.linalg.cholesky(schur)).all(), "the factorisation overflows")
+    cholesky(schur, _TOO_HEAVY)
 
 
 def _exact_dot(first: Any, second: Any) -> int:

@@ -60,7 +60,7 @@ def test_the_script_stands_alone_and_names_what_it_rejects(folder, tmp_path):
     ("name", "member", "damage", "message"),
     [
         ("search", "claim", lambda c: c | {"bound": c["bound"] + 1}, "left open"),
-        ("search", "claim", lambda c: c | {"version": 3}, "version"),
+        ("search", "claim", lambda c: c | {"version": 4}, "version"),
         ("search", "claim", lambda c: c | {"name": "sdp"}, "another one"),
         ("search", "claim", lambda c: c | {"name": "../sdp"}, "not that of a matrix"),
         ("search", "splits", lambda a: a[:-1], "left open"),
@@ -113,7 +113,7 @@ def test_every_source_has_a_certificate_that_proves_no_more(graph, source, tmp_p
     with pytest.raises(ValueError, match="another one"):
         verify_certificate(path, nx.path_graph(9))
     claim, arrays = read(path)
-    with pytest.raises(ValueError, match=r"fit|come first|left open|no edges"):
+    with pytest.raises(ValueError, match=r"fit|come first|left open|no edges|out of range"):
         check(claim | {"bound": claim["bound"] + 1}, arrays, result.graph.adjacency)
 
 
