@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -13,9 +13,11 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from epa_core.arrays import Ints
+from epa_core.arrays import Floats, Ints
 
 GraphLike: TypeAlias = "Graph | nx.Graph | sparse.sparray | sparse.spmatrix | ArrayLike"
+
+_LEAST_SCALE = 1e-100  # its square, and the inverse of that, are far from the ends of the floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,6 +60,15 @@ class Graph:
     @cached_property
     def degrees(self) -> Ints:
         return np.bincount(self.edges.ravel(), minlength=self.n)
+
+    @cached_property
+    def scales(self) -> Floats:
+        """The factor on the length of each edge. All are 1, except in a `ScaledGraph`."""
+        return np.ones(self.m)
+
+    def with_edges(self, chosen: Ints) -> Graph:
+        """The same vertices without labels, and only the edges of these ascending numbers."""
+        return Graph(self.n, self.edges[chosen])
 
     @cached_property
     def adjacency(self) -> sparse.csr_array:
@@ -104,6 +115,30 @@ class Graph:
 
     def __repr__(self) -> str:
         return f"Graph(n={self.n}, m={self.m})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScaledGraph(Graph):
+    """A graph in which the length of edge ij counts s_ij times.
+
+    Constraint (5) is then s_ij² D_ij <= b, and step 4.3 of Algorithm 1 scores a line by the largest
+    s_ij times length. `bandwidth`, `components` and `renumbered` ignore the scales.
+    """
+
+    scales: Floats = field(kw_only=True)
+
+    @classmethod
+    def of(cls, graph: Graph, scales: ArrayLike) -> ScaledGraph:
+        """Give each edge its scale. The largest must be 1, so that b keeps its natural size."""
+        factors = np.array(scales, dtype=np.float64)
+        if factors.shape != (graph.m,):
+            raise ValueError(f"expected {graph.m} scales, one for each edge, not {factors.shape}")
+        if graph.m and not (factors.min() >= _LEAST_SCALE and factors.max() == 1):
+            raise ValueError(f"the scales must be at least {_LEAST_SCALE}, and the largest 1")
+        return cls(graph.n, graph.edges, graph.labels, scales=factors)
+
+    def with_edges(self, chosen: Ints) -> ScaledGraph:
+        return ScaledGraph(self.n, self.edges[chosen], scales=self.scales[chosen])
 
 
 def as_graph(graph: GraphLike) -> Graph:

@@ -8,7 +8,7 @@ import numpy as np
 
 from epa_core import limits
 from epa_core.arrays import Floats, Ints
-from epa_core.graph import Graph, GraphLike, as_graph
+from epa_core.graph import Graph, GraphLike, ScaledGraph, as_graph
 from epa_core.labelling import Labelling, concatenate
 from epa_core.sdp.interval import SDPSolution, Step
 from epa_core.sdp.solve import check_method, plan, solve_sdp
@@ -118,10 +118,10 @@ def embed_and_project(
 
 def improvements(graph: Graph, vectors: Floats, projections: int, seed: int) -> Iterator[Ints]:
     """Steps 3 and 4 of Algorithm 1: each new best order. The last one is its output."""
-    best = graph.n - 1  # step 3
+    best: float = graph.n - 1  # step 3
     for orders, bandwidths in project(graph, vectors, projections, seed):
         if bandwidths.min() <= best:  # step 4.4, where the later of two equals wins
-            best = int(bandwidths.min())
+            best = bandwidths.min()
             yield orders[np.flatnonzero(bandwidths == best)[-1]]
 
 
@@ -144,7 +144,11 @@ def project(
         orders = _sort_order(lines @ vectors)
         positions = np.empty(orders.shape[::-1], dtype=np.int32)
         np.put_along_axis(positions, orders.T, np.arange(graph.n)[:, None], axis=0)
-        yield orders, np.abs(positions[i] - positions[j]).max(axis=0, initial=0).astype(np.int64)
+        lengths = np.abs(positions[i] - positions[j])
+        if isinstance(graph, ScaledGraph):
+            yield orders, (graph.scales[:, None] * lengths).max(axis=0, initial=0)
+        else:
+            yield orders, lengths.max(axis=0, initial=0).astype(np.int64)
 
 
 def _sort_order(rows: Floats) -> Ints:

@@ -64,7 +64,7 @@ def lower_bound(graph: Graph, dual: Dual, problem: Problem = SPHERE) -> float:
     Multipliers of constraints that the SDP lacks are dropped: the sharpened one has no (3) and
     only the sum of (4), and the paper's has no sets.
     """
-    n, total = graph.n, np.maximum(dual.edges, 0).sum()
+    n, total = graph.n, (np.maximum(dual.edges, 0) / graph.scales**2).sum()
     if problem.on_sphere:
         dual = replace(dual, sets=None)
     else:
@@ -97,8 +97,9 @@ def polish(graph: Graph, dual: Dual, value: float, error: float) -> Dual:
     weights, slack = np.maximum(dual.edges, 0), slack_matrix(graph, dual)
     if not (weights.any() and np.isfinite(slack).all()) or is_definite(slack):
         return dual
-    spread = weights + weights.mean() / 4
-    sigma = spread.sum() * value / graph.n**3
+    squares = graph.scales**2
+    spread = weights + squares * (weights / squares).mean() / 4
+    sigma = (spread / squares).sum() * value / graph.n**3
     metric = edge_laplacian(graph, spread) + sigma * np.eye(graph.n)
     too_small, e = error, _MOST_POLISH
     while e > 1.05 * too_small:  # bisection on a logarithmic scale

@@ -185,15 +185,23 @@ class Interval:
         if self.closed:
             return
         graph, n = self.graph, self.graph.n
-        hub = int(graph.degrees.argmax())
-        if (lower := float(np.nextafter(alpha(graph.degrees[hub]), 0))) > self.lower:
+        hub, star = largest_star(graph)
+        if (lower := float(np.nextafter(alpha(star.sum()), 0))) > self.lower:
             pairs = np.zeros((n, n))
-            pairs[hub] = graph.adjacency[[hub]].toarray()
-            self._dual = lower, Dual((graph.edges == hub).any(axis=1) * 1.0, pairs, np.zeros(n))
+            pairs[hub, graph.edges[star]] = 1
+            pairs[hub, hub] = 0
+            self._dual = lower, Dual(star * 1.0, pairs, np.zeros(n))
         simplex = alpha(n - 1) * (1 if self.problem.on_sphere else 2)
         if (upper := math.ceil(16 * simplex) / 16) < self.upper:  # sixteenths are exact
             np.fill_diagonal(gram := np.full((n, n), n**2 - upper / 2), n**2)
             self._primal = upper, gram
+
+
+def largest_star(graph: Graph) -> tuple[int, Any]:
+    """The vertex with most edges of scale 1, and a mask of those edges, for Lemma 3."""
+    full = graph.scales == 1
+    hub = int(np.bincount(graph.edges[full].ravel()).argmax())
+    return hub, full & (graph.edges == hub).any(axis=1)
 
 
 @cache

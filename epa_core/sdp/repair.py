@@ -15,7 +15,8 @@ from epa_core.sdp.spectrum import allowance, deficit, is_definite
 def longest_edge(graph: Graph, gram: Floats) -> float:
     """The objective b that a Gram matrix attains."""
     i, j = graph.edges.T
-    return float(((gram[i, i] - gram[i, j]) + (gram[j, j] - gram[i, j])).max(initial=0))
+    distances = (gram[i, i] - gram[i, j]) + (gram[j, j] - gram[i, j])
+    return float((graph.scales**2 * distances).max(initial=0))
 
 
 def is_feasible(gram: Floats) -> bool:
@@ -46,7 +47,8 @@ def repair(graph: Graph, gram: Floats) -> Floats:
     del x
     np.fill_diagonal(apart, 0)
     apart /= max(1.0, apart.max())  # constraint (3)
-    shrink, square, constant = _cheapest_mix(apart, longest=apart[tuple(graph.edges.T)].max())
+    longest = (graph.scales**2 * apart[tuple(graph.edges.T)]).max()
+    shrink, square, constant = _cheapest_mix(apart, longest)
     apart = shrink * (apart + square * apart * (1 - apart))
     # A little more of I, so that rounding the entries cannot undo (6).
     constant = min(1.0, constant + allowance(n, 2))

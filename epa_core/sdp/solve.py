@@ -90,8 +90,23 @@ def solve_sdp(
     >>> solution.converged and solution.lower <= 8 * 9 / 12 <= solution.upper
     True
     """
+    problem = lazy_names(__name__, NAMES[__name__])("LINE") if sharpened else SPHERE
+    return solve_problem(graph, problem, method, tol, time_limit, rounds=rounds, callback=callback)
+
+
+def solve_problem(
+    graph: GraphLike,
+    problem: Problem,
+    method: str = "auto",
+    tol: float = 1e-4,
+    time_limit: float | None = None,
+    *,
+    rounds: int | None = None,
+    callback: Callable[[Step], object] | None = None,
+) -> SDPSolution:
+    """`solve_sdp` for any `Problem`."""
     check_method(method)
-    if sharpened and method not in _SHARPENED_METHODS:
+    if not problem.on_sphere and method not in _SHARPENED_METHODS:
         choices = ", ".join(_SHARPENED_METHODS)
         raise ValueError(f"method {method!r} cannot solve the sharpened SDP; choose from {choices}")
     limits.check_tolerance(tol)
@@ -99,10 +114,19 @@ def solve_sdp(
     if rounds is not None:
         limits.check_whole("rounds", rounds, least=1)
     graph = as_graph(graph)
-    problem = lazy_names(__name__, NAMES[__name__])("LINE") if sharpened else SPHERE
+    if method in ("admm", "bundle") and graph.scales.min(initial=1) < 1:
+        raise ValueError(f"method {method!r} cannot scale the edges")
     names = plan(graph, method, tol, problem)
     interval = Interval(graph, tol, time_limit, rounds, callback, problem)
-    cost = 0 if names[0] == "admm" else (3 * graph.n + graph.m) / _COSTLY_ORDER
+    cost = (
+        0
+        if names[0] == "admm"
+        else (
+            3 * graph.n
+            + (graph.m if graph.scales.min(initial=1) == 1 else min(graph.m, 4 * graph.n))
+        )
+        / _COSTLY_ORDER
+    )
     patience = min(_HAND_OVER + int(cost**2), _PATIENCE)
     reason: Status = "stalled"
     try:
@@ -145,6 +169,8 @@ def plan(graph: Graph, method: str, tol: float, problem: Problem = SPHERE) -> li
 def _by_promise(graph: Graph, tol: float) -> list[str]:
     """The interior-point method is robust, but its cost grows with the cube of n + m."""
     n, m = graph.n, graph.m
+    if graph.scales.min(initial=1) < 1:
+        return ["low_rank", "interior"]
     if m > max(4 * n, n**2 / 8):  # the optimum of a dense graph has a high rank
         return ["admm", "low_rank", "interior"]
     regular = (graph.degrees == graph.degrees[0]).all()

@@ -35,13 +35,13 @@ class Constraints:
         cuts = [key for key in inequalities if isinstance(key, Cut)]
         n, m = whole.n, len(edges)
         self.inequalities: list[Inequality] = [*edges, *cuts]
-        self.graph, self.size = Graph(n, whole.edges[edges]), n + m + len(cuts)
+        self.graph, self.size = whole.with_edges(np.array(edges, dtype=np.int64)), n + m + len(cuts)
         self.equalities = self.fixed = n
         self._edges, self._all_edges = edges, whole.m
         self._rows, members, limits = unpack(cuts, n, problem)
         self._coefficients = members / limits[:, None]  # so the slack of a cut is a relative one
         self.rhs = np.concatenate([np.full(n, float(n**2)), np.zeros(m), np.sign(limits)])
-        self.objective = np.concatenate([np.zeros(n), np.ones(m), np.zeros(len(cuts))])
+        self.objective = np.pad(1 / self.graph.scales**2, (n, len(cuts)))
         # On a constant diagonal D_ij = 2(y_ii - y_ij), which involves row i alone.
         entries = np.ones(len(cuts)), self._rows, np.arange(len(cuts) + 1)
         self._to_rows = sparse.csc_array(entries, shape=(n, len(cuts)))
@@ -85,7 +85,8 @@ class Constraints:
         # No computed multiplier is exactly zero. One counts if, on its natural scale, it exceeds
         # its relative slack. That scale is 1/n for an edge, and b/n for a cut.
         slacks = (self.apply(gram) + b * self.objective - self.rhs)[chosen]
-        scales = np.where(self.objective[chosen], 1 / max(b, 0.5), b)
+        t = self.objective[chosen]
+        scales = np.where(t, 1 / max(b, 0.5) / np.maximum(t, 1) ** 2, b)
         binds = self.graph.n * y[chosen] > np.maximum(slacks, 1e-9) * scales
         return Relaxation(gram, b, self.dual(y), set(compress(self.inequalities, binds)))
 

@@ -37,8 +37,8 @@ class Pool:
 
     def __init__(self, graph: Graph, known: Sequence[Inequality] = ()) -> None:
         """Step 1 of Algorithm 2, unless another solver has found which inequalities bind."""
-        few = not known and graph.m <= max(4 * graph.n, _FEW_EDGES)
-        skeleton, others = (list(range(graph.m)), []) if few else _first_edges(graph)
+        few = not known and graph.m <= max(4 * graph.n, _FEW_EDGES) and graph.scales.min() == 1
+        skeleton, others = (list(range(graph.m)), []) if few else first_edges(graph)
         start = known or [*others, *whole_rows(graph.n)]
         # Each inequality maps to the number of rounds since it was last important.
         self._idle = dict.fromkeys([*skeleton, *start], 0)
@@ -104,12 +104,12 @@ def most_violated(
 
 def overlong_edges(graph: Graph, distances: Floats, b: float, count: int) -> list[int]:
     """The `count` longest edges at each vertex, as far as they exceed b."""
-    lengths = distances[tuple(graph.edges.T)]
+    lengths = graph.scales**2 * distances[tuple(graph.edges.T)]
     longest = _top_edges(graph, lengths, count)
     return longest[lengths[longest] > b].tolist()
 
 
-def _first_edges(graph: Graph) -> tuple[list[int], list[int]]:
+def first_edges(graph: Graph) -> tuple[list[int], list[int]]:
     """Edges to keep throughout, and more to start with.
 
     In a dense graph most edges end up short. The long ones tend to join vertices that have few
@@ -118,9 +118,13 @@ def _first_edges(graph: Graph) -> tuple[list[int], list[int]]:
     i, j = graph.edges.T
     adjacency = graph.adjacency.toarray()
     shared = (1 + (adjacency @ adjacency)[i, j]) / np.sqrt(graph.degrees[i] * graph.degrees[j])
-    forest = minimum_spanning_tree(sparse.coo_array((shared, (i, j)), shape=adjacency.shape))
-    spanning = np.flatnonzero((forest + forest.T).toarray()[i, j])
-    return spanning.tolist(), _top_edges(graph, -shared, 4).tolist()
+    shared /= graph.scales**2
+    ends = i.astype(np.int32), j.astype(np.int32)  # SciPy 1.17.0 refuses 64 bits
+    forest = minimum_spanning_tree(sparse.coo_array((shared, ends), shape=adjacency.shape))
+    can_bind = graph.scales**2 * 2 * graph.n**2 >= 0.5
+    spanning = np.flatnonzero((forest + forest.T).toarray()[i, j] * can_bind)
+    top = _top_edges(graph, -shared, 4)
+    return spanning.tolist(), top[can_bind[top]].tolist()
 
 
 def _top_edges(graph: Graph, scores: Floats, count: int) -> Ints:

@@ -79,7 +79,9 @@ def _warm_start(problem: Constraints, previous: Constraints, path: Sequence[Poin
     for point in reversed(path):
         gap = point.complementarity / point.b
         margins = (problem.apply(point.gram) + point.b * problem.objective - problem.rhs)[new]
-        gaps = gap * np.where(is_edge, point.b, 1)  # only the slack of a cut is a relative one
+        gaps = gap * np.where(
+            is_edge, point.b * is_edge, 1
+        )  # only the slack of a cut is a relative one
         if (-margins <= gaps).all():
             break
     y, slack = point.y[source], point.slack[np.maximum(source[first:] - first, 0)]
@@ -97,7 +99,12 @@ def _cold_start(problem: Constraints) -> Point:
     gram = n**2 * (0.75 + 0.25 * np.eye(n))
     b = float(n**2)
     slack = (problem.apply(gram) + b * problem.objective - problem.rhs)[first:]
-    y = np.concatenate([np.zeros(first), slack[problem.fixed - first] / m / slack])
+    y = np.concatenate(
+        [
+            np.zeros(first),
+            slack[problem.fixed - first] / problem.objective[problem.fixed] / m / slack,
+        ]
+    )
     y[:first] = linalg.eigvalsh(-problem.adjoint(y))[0] - 2 / m
     return Point(gram, b, slack, y, -problem.adjoint(y))
 

@@ -12,10 +12,10 @@ import numpy as np
 from epa_core.arrays import Floats
 from epa_core.oracle import alpha, squared_distances
 from epa_core.sdp.certificate import Dual
-from epa_core.sdp.cutting.cuts import Cut, most_violated, whole_rows
+from epa_core.sdp.cutting.cuts import Cut, first_edges, most_violated, overlong_edges, whole_rows
 from epa_core.sdp.first_order.descent import Descent, Metric
 from epa_core.sdp.first_order.sums import Sums
-from epa_core.sdp.interval import Interval, OutOfTime
+from epa_core.sdp.interval import Interval, OutOfTime, largest_star
 
 _FIRST_RANK, _NEW_COLUMNS = 12, 4  # real matrices end with a rank of 3 to 30
 _STEPS, _UPDATES, _DESCENTS = 6, 6, 15  # to a round, a step and an update: each level's overhead
@@ -51,16 +51,22 @@ class _Lagrangian:
     def __init__(self, interval: Interval) -> None:
         """Start from the Laplacian's first eigenvectors, spread as far as (6) asks."""
         self._interval, self._graph, self._rng = interval, interval.graph, np.random.default_rng(0)
-        n, m = interval.graph.n, interval.graph.m
+        self._edges = np.arange(interval.graph.m)
+        if interval.graph.scales.min() < 1:
+            self._edges = np.union1d(*first_edges(interval.graph))
+            self._graph = interval.graph.with_edges(self._edges)
+        n, m = self._graph.n, self._graph.m
         self._cuts, self._y = whole_rows(n), np.append(np.full(m, 1 / m), np.full(n, 1 / n))
         self._boosts, self._idle = np.ones(m + n), np.zeros(m + n)
         self._stiffness, self._error, self._modes = 5.0, 1.0, np.zeros((n, _NEW_COLUMNS))
-        metric = Metric(self._graph, np.ones(m), 1 / n**2, self._rng)
+        metric = Metric(self._graph, self._graph.scales**2, 1 / n**2, self._rng)
         values, modes = metric.lowest_modes(np.negative, np.ones((n, 1)), metric.noise(_FIRST_RANK))
         u = ((modes - modes.mean(axis=0)) * np.sqrt(np.abs(values)))[:, : _FIRST_RANK + 1]
         self._u = u * np.sqrt((n - 1) * alpha(n - 1) / 2) / np.linalg.norm(u)
-        mean_edge = ((self._graph.incidence @ self._u) ** 2).sum() / m
-        self._b = float(max(mean_edge, alpha(self._graph.degrees.max())))  # Lemma 3
+        mean_edge = (
+            (self._graph.scales[:, None] * (self._graph.incidence @ self._u)) ** 2
+        ).sum() / m
+        self._b = float(max(mean_edge, alpha(largest_star(self._graph)[1].sum())))  # Lemma 3
 
     def step(self) -> tuple[tuple[float, Floats], tuple[float, Dual]]:
         """Y and the dual point, each after an estimate of the bound that it proves."""
@@ -68,7 +74,7 @@ class _Lagrangian:
         unit, sums = self._b, Sums(graph, self._b, self._cuts)
         spare = _SPARE * max(tol, self._error)
         spread, shift = self._y[:m] + _FLOOR / m, _FLOOR / (n * float(alpha(n - 1)))
-        metric = Metric(graph, spread / unit, shift, self._rng)
+        metric = Metric(graph, graph.scales**2 * spread / unit, shift, self._rng)
         excess = self._minimise(sums, metric)
         vectors, y = _on_sphere(self._u)[0], self._y
 
@@ -82,11 +88,14 @@ class _Lagrangian:
         dual_error = 2 * max(0.0, -values[0])
         mend = 0.7 * dual_error + tol / 40  # of the metric, which spares `polish` its search
         pairs = unit * sums.pair_weights(trimmed[m:])
-        dual = Dual(y[:m] + mend * spread, pairs, unit * (mu - mend * shift))
+        whole = self._interval.graph
+        weights = np.zeros(whole.m)
+        weights[self._edges] = graph.scales**2 * (y[:m] + mend * spread)
+        dual = Dual(weights, pairs, unit * (mu - mend * shift))
 
         distances = squared_distances(gram := vectors @ vectors.T)
         violated, error = most_violated(distances, spare, b=self._b)
-        upper = distances[tuple(graph.edges.T)].max() * (1 + error)
+        upper = (whole.scales**2 * distances[tuple(whole.edges.T)]).max() * (1 + error)
         value = unit * (sums.offsets @ trimmed + n**2 * mu.sum())
         error = (upper - min(value + unit * (y - trimmed).sum(), self._b)) / self._b
         self._error = min(self._error, max(error, dual_error))
@@ -95,8 +104,19 @@ class _Lagrangian:
         self._stiffness = np.clip(self._stiffness * 1.3 ** np.sign(error - dual_error), 2, 300)
         lagging = np.maximum(excess, -0.3 * excess * (y > 0)) * sums.stakes > max(error, tol) / 4
         self._boosts = np.clip(self._boosts * np.where(lagging, 2, 0.83), 1, 100)
-        self._interval.binding = list(compress([*range(m), *self._cuts], excess > -_NEARLY))
+        self._interval.binding = list(
+            compress([*self._edges.tolist(), *self._cuts], excess > -_NEARLY)
+        )
         self._change_cuts(violated)
+        if m < whole.m:
+            new = np.setdiff1d(overlong_edges(whole, distances, self._b, 5), self._edges).astype(
+                int
+            )
+            at = np.searchsorted(self._edges, new)
+            self._edges = np.insert(self._edges, at, new)
+            self._graph = whole.with_edges(self._edges)
+            self._y, self._idle = np.insert(self._y, at, 0), np.insert(self._idle, at, 0)
+            self._boosts = np.insert(self._boosts, at, 1)
         upper = max(upper, float(alpha(1)))  # Lemma 3: a component may have shrunk to a point
         return (upper, gram), (value / (1 + 2 * mend), dual)
 
@@ -141,7 +161,9 @@ class _Lagrangian:
 
     def _reach(self, u: Floats) -> Floats:
         """The most that each column adds to an edge, over b, or to a distance, over n²."""
-        edges = ((self._graph.incidence @ u) ** 2).max(axis=0) / self._b
+        edges = ((self._graph.scales[:, None] * (self._graph.incidence @ u)) ** 2).max(
+            axis=0
+        ) / self._b
         return np.maximum(edges, (u**2).max(axis=0) / len(u) ** 2)
 
     def _change_cuts(self, violated: list[Cut]) -> None:

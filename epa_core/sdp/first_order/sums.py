@@ -25,6 +25,7 @@ class Sums:
         self.stakes = np.append(np.ones(m), np.minimum(1, np.abs(limits) / sizes / b))
         listed = sparse.csr_array(members ^ whole[:, None]) * ((2 * whole - 1) / limits)[:, None]
         ends = sparse.eye_array(n, format="csr")[graph.edges[:, 1]] / b
+        ends.data *= graph.scales**2
         self._terms = sparse.vstack([ends, listed], "csr")
         self._rows = np.concatenate([graph.edges[:, 0], rows])
         self._whole = np.pad(-1.0 * whole / limits, (m, 0))
