@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -145,6 +146,7 @@ def as_graph(graph: GraphLike) -> Graph:
     """Convert a NetworkX graph, a sparse matrix or a square array.
 
     Vertices keep the caller's order. In a matrix, ij is an edge if entry ij or ji is not zero.
+    In a dense one, a masked entry is no edge, and nor is inf where it stands in for zero.
     Loops, weights, directions and parallel edges do not affect bandwidth, and are dropped.
     """
     if isinstance(graph, Graph):
@@ -154,7 +156,14 @@ def as_graph(graph: GraphLike) -> Graph:
         pairs = [(index[u], index[v]) for u, v in graph.edges()]
         return Graph.from_pairs(len(index), pairs, tuple(index))
     matrix = square_matrix(graph)
-    return Graph.from_pairs(matrix.shape[0], np.column_stack(matrix.nonzero()))
+    pattern = Graph.from_pairs(matrix.shape[0], np.column_stack(matrix.nonzero()))
+    if sparse.issparse(matrix) and not pattern.m and (matrix.row != matrix.col).any():
+        warnings.warn(
+            "all stored entries off the diagonal are zero, so the graph has no edges; "
+            "to order the stored pattern, set matrix.data[:] = 1",
+            stacklevel=2,
+        )
+    return pattern
 
 
 def square_matrix(source: object) -> Any:
@@ -166,11 +175,7 @@ def square_matrix(source: object) -> Any:
             matrix.sum_duplicates()
         values = matrix.data
     else:
-        source = _aligned(source)
-        try:
-            matrix = values = np.asarray(source)
-        except ValueError as error:
-            raise ValueError("the matrix must be square, but its rows differ in length") from error
+        matrix = values = _dense(source)
     if values.dtype.kind not in "biufc":
         raise TypeError(
             "expected a NetworkX graph, a SciPy sparse matrix or a square array of numbers, "
@@ -180,13 +185,40 @@ def square_matrix(source: object) -> Any:
         raise ValueError(f"the matrix must be square, but has shape {matrix.shape}")
     if np.isnan(values).any():
         raise ValueError("the matrix holds NaN, which is neither an edge nor the lack of one")
-    return matrix
+    return matrix if sparse.issparse(matrix) else without_infinities(matrix)
+
+
+def without_infinities(matrix: np.ndarray) -> np.ndarray:
+    """A dense matrix with 0 for "no edge", where a table of distances has inf."""
+    infinite = np.isinf(matrix)
+    np.fill_diagonal(infinite, False)
+    if not infinite.any():
+        return matrix
+    if np.count_nonzero(matrix == 0) > np.count_nonzero(matrix.diagonal() == 0):
+        raise ValueError(
+            "the matrix holds both 0 and inf off its diagonal, and either may mean no edge; "
+            "pass its pattern, such as numpy.isfinite(A) or A != 0"
+        )
+    return np.where(infinite, 0, matrix)
+
+
+def _dense(source: Any) -> np.ndarray:
+    """The values of an array, a masked array, a DataFrame or an xarray."""
+    if hasattr(source, "dims") and hasattr(source, "to_pandas") and len(source.dims) == 2:
+        source = source.to_pandas()
+    if hasattr(source, "columns") and hasattr(source, "iloc"):
+        source = _aligned(source)
+        # Nullable and mixed types would come out as objects.
+        if source.to_numpy().dtype.hasobject and all(t.kind in "biuf" for t in source.dtypes):
+            return source.to_numpy(dtype=float, na_value=np.nan)
+    try:
+        return np.asarray(np.ma.filled(source, 0))
+    except ValueError as error:
+        raise ValueError("the matrix must be square, but its rows differ in length") from error
 
 
 def _aligned(table: Any) -> Any:
     """A DataFrame with its columns in the order of its rows, if they bear the same names."""
-    if not (hasattr(table, "columns") and hasattr(table, "iloc")):
-        return table
     # Names are compared as text, since `read_csv` makes numbers of the rows' alone.
     rows, columns = list(map(str, table.index)), list(map(str, table.columns))
     if rows != columns and len(rows) == len(columns) and set(rows) & set(columns):
