@@ -30,6 +30,12 @@ OBJECTIVES = (
 WEIGHTED = "weighted-bandwidth"  # it alone reads the values, and has bounds that are not whole
 
 
+class AnotherMatrixError(ValueError):
+    """The certificate speaks of other numbers of vertices and edges: `claimed_size`."""
+
+    claimed_size: tuple[int, int]
+
+
 def verify(
     path: Path | BinaryIO, matrices: Path, objective: str | None = "bandwidth"
 ) -> dict[str, Any]:
@@ -39,7 +45,15 @@ def verify(
     require(isinstance(name, str) and Path(name).name == name, "the name is not that of a matrix")
     file = matrices / f"{name}.mtx"
     whole = magnitudes(file) if claim["objective"] == WEIGHTED else pattern(file)
-    check(claim, arrays, whole, objective)
+    try:
+        check(claim, arrays, whole, objective)
+    except AnotherMatrixError as error:
+        require(
+            _size(magnitudes(file)) != error.claimed_size,
+            f"{error}. It does not count the stored zeros as edges, and this script does: "
+            "use `epa verify`, or make the certificate with --keep-zeros",
+        )
+        raise
     return claim
 
 
@@ -83,14 +97,19 @@ def require_objective(claim: dict[str, Any], objective: str | None) -> None:
 
 
 def _require_same_size(claim: dict[str, Any], whole: Any) -> None:
-    n = whole.shape[0]
-    m = whole.nnz // 2
     require(type(claim["n"]) is type(claim["m"]) is int, "n and m must be whole numbers")
-    require(
-        (n, m) == (claim["n"], claim["m"]),
-        f"the matrix is another one: it has {n} vertices and {m} edges, "
-        f"and the certificate speaks of {claim['n']} and {claim['m']}",
-    )
+    n, m = _size(whole)
+    if (n, m) != (claim["n"], claim["m"]):
+        error = AnotherMatrixError(
+            f"the matrix is another one: it has {n} vertices and {m} edges, "
+            f"and the certificate speaks of {claim['n']} and {claim['m']}"
+        )
+        error.claimed_size = claim["n"], claim["m"]
+        raise error
+
+
+def _size(graph: Any) -> tuple[int, int]:
+    return graph.shape[0], graph.nnz // 2
 
 
 def _argument(claim: dict[str, Any]) -> Callable[..., None]:
