@@ -10,6 +10,6 @@ if __name__ == "__main__":
     # jsonschema takes two seconds to load this optional checker of IRIs, which no notebook holds.
     sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
 
-    from epa_lab.report.runner import main
+    from epa_lab.stage.runner import main
 
     main()

@@ -7,7 +7,7 @@ from statistics import mean
 import networkx as nx
 from dvc.repo import Repo
 
-from epa_lab.report.outputs import project_root
+from epa_lab.stage.outputs import project_root
 from epa_tools.files import write_atomically
 
 DIAGRAM = Path("docs/stages.svg")

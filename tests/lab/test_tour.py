@@ -7,8 +7,8 @@ import numpy as np
 from imports import ROOT
 from scipy.spatial.distance import pdist
 
-from epa_lab import drawing
 from epa_lab.quiet import quietly
+from epa_lab.show import drawing
 
 
 def test_the_tour_agrees_with_cvxpy_and_ends_in_a_proof():

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import count
 
 from epa_core.graph import Graph
-from epa_lab.report.parameters import MAX_DENSITY_VERTICES, MAX_SEARCH_VERTICES
+from epa_lab.stage.parameters import MAX_DENSITY_VERTICES, MAX_SEARCH_VERTICES
 
 
 def exact_bandwidth(graph: Graph) -> int:

@@ -3,7 +3,7 @@
 import sys
 
 from epa_lab.compare.verdict import compare
-from epa_lab.report.outputs import project_root
+from epa_lab.stage.outputs import project_root
 
 if __name__ == "__main__":
     lines, different = compare(project_root())

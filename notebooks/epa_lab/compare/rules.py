@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from statistics import mean
 
-from epa_lab.report.paper import PAPER_TOLERANCE
+from epa_lab.paper.printed import PAPER_TOLERANCE
 
 Row = Mapping[str, str]
 

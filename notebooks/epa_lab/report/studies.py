@@ -1,4 +1,4 @@
-"""Work on one named instance, in a form that `parallel_map` can send to a worker."""
+"""Work on one named instance, which the chapters now do in their own cells."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,8 +7,8 @@ from epa_core import families
 from epa_core.projection import embedding
 from epa_core.sdp.solve import solve_sdp
 from epa_lab.checks.witness import certificate
-from epa_lab.report.experiment import interval_columns
-from epa_lab.report.records import best_after
+from epa_lab.paper.records import best_after
+from epa_lab.stage.experiment import interval_columns
 
 
 def interval(name: str, **settings: Any) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
-from epa_lab.report.outputs import project_root
+from epa_lab.stage.outputs import project_root
 from epa_lab.website.pages import stage
 from epa_lab.website.reference import keep_colons
 

@@ -4,7 +4,7 @@ import pytest
 from epa_core import families, solve_sdp
 from epa_core.sdp.repair import is_feasible, longest_edge
 from epa_lab.checks import twins
-from epa_lab.report.records import thin_embedding
+from epa_lab.paper.records import thin_embedding
 
 
 def folded(name, angles):

@@ -14,9 +14,9 @@ import pytest
 from threadpoolctl import threadpool_info
 
 from epa_core.sdp.threads import allowance
-from epa_lab.report import parallel
-from epa_lab.report.parallel import parallel_map
-from epa_lab.report.samples import mesh
+from epa_lab.examples.samples import mesh
+from epa_lab.stage import parallel
+from epa_lab.stage.parallel import parallel_map
 from epa_lab.study import ours
 from epa_lab.study.task import Task
 
@@ -250,7 +250,7 @@ def test_unfit_clusters_are_refused(shared_cluster, monkeypatch):
     for worker in cluster.workers():
         worker.kill()
     cluster.wait_for(0)
-    monkeypatch.setattr("epa_lab.report.cluster._PATIENCE_SECONDS", 1)
+    monkeypatch.setattr("epa_lab.stage.cluster._PATIENCE_SECONDS", 1)
     with pytest.raises(ConnectionError, match="has no workers"):
         parallel_map(abs, [1], scheduler=cluster.address)
     worker = cluster.add_worker(threads=2)
@@ -263,7 +263,7 @@ def test_unfit_clusters_are_refused(shared_cluster, monkeypatch):
 
 def test_an_unreachable_scheduler_is_named(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("epa_lab.report.cluster._PATIENCE_SECONDS", 0.2)
+    monkeypatch.setattr("epa_lab.stage.cluster._PATIENCE_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

@@ -11,8 +11,9 @@ from imports import ROOT
 from ruamel.yaml import YAML
 
 from epa_core import theory
-from epa_lab.report import outputs, parallel, plots, tables
-from epa_lab.report.parameters import ParameterError
+from epa_lab.show import plots, tables
+from epa_lab.stage import outputs, parallel
+from epa_lab.stage.parameters import ParameterError
 
 SMALL = YAML(typ="safe").load(ROOT / "tests" / "small_params.yaml")
 NUMBERS = {f"table{k}": k for k in (1, 2, 3, 4)} | {
@@ -36,6 +37,7 @@ def play(tmp_path, monkeypatch):
     monkeypatch.delenv(outputs.STAGING, raising=False)
     monkeypatch.setattr(parallel, "cpu_count", lambda: 1)
     monkeypatch.setattr(plots, "publish_figure", lambda *_: plots.plt.close())
+    monkeypatch.setattr("epa_lab.report.plots.publish_figure", plots.publish_figure)
 
     def run(chapter, **changes):
         shown, names = [], {}

@@ -6,7 +6,10 @@ from contextlib import suppress
 import pytest
 
 from epa_core import families, solve_sdp
-from epa_lab.report import experiment, outputs, refinement, solutions
+from epa_lab.paper import solutions
+from epa_lab.report.experiment import run_epa
+from epa_lab.report.refinement import refine
+from epa_lab.stage import experiment, outputs
 
 
 @pytest.fixture(autouse=True)
@@ -51,6 +54,6 @@ def test_a_result_that_was_cut_short_is_not_tabulated():
 
 
 def test_the_released_calls_still_make_a_table():
-    table = refinement.refine(experiment.run_epa(["C_6"], projections=20), effort=0.1, seed=0)
+    table = refine(run_epa(["C_6"], projections=20), effort=0.1, seed=0)
     widths = ["opt_gbp", "opt_epa", "bound_beta", "refined", "refined_without_sdp"]
     assert table.loc[0, widths].tolist() == [2] * 5

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from epa_lab.report import banded, samples
-from epa_lab.report.parameters import ParameterError
+from epa_lab.examples import banded, samples
+from epa_lab.stage.parameters import ParameterError
 from epa_lab.study import timing
 
 

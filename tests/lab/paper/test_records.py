@@ -3,7 +3,7 @@ import pytest
 
 from epa_core import families, solve_sdp
 from epa_core.oracle import squared_distances
-from epa_lab.report.records import best_after, thin_embedding
+from epa_lab.paper.records import best_after, thin_embedding
 
 
 @pytest.mark.parametrize("name", ["P_2", "K_6", "C_9", "T_2_4", "K_3_5_8", "Q_4"])

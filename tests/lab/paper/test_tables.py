@@ -1,7 +1,9 @@
 import pandas as pd
 import pytest
 
-from epa_lab.report import experiment, paper, tables
+from epa_lab.paper import printed
+from epa_lab.show import tables
+from epa_lab.stage import experiment
 
 
 def test_rounding_for_print_only_widens_an_interval():
@@ -38,7 +40,7 @@ def test_latex_is_escaped():
 def test_verdicts(instance, lower, upper, verdict):
     row = {"instance": instance, "sdp_lower": lower, "sdp_upper": upper, "converged": True}
     table = pd.DataFrame([row | {"gap": 1 - lower / upper}])
-    assert paper.compare(table, 4).sdp_verdict.tolist() == [verdict]
+    assert printed.compare(table, 4).sdp_verdict.tolist() == [verdict]
 
 
 def test_a_table_takes_the_papers_shape_and_marks_what_differs():
@@ -53,7 +55,7 @@ def test_a_table_takes_the_papers_shape_and_marks_what_differs():
             "sdp_upper": [74.5536, 1.0],
         }
     )
-    shaped = paper.in_printed_shape(paper.compare(ours.assign(**shared), 4), 4)
+    shaped = printed.in_printed_shape(printed.compare(ours.assign(**shared), 4), 4)
     assert shaped.to_numpy().tolist() == [
         ["cat_5_10_15_20", "54", "13", "**15** (14)", "74.5536", "9", "9"],
         ["cat_3x35 (stand-in)", "140", "4", "9", "1.0000", "9", "9"],

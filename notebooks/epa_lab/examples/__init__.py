@@ -1,0 +1,1 @@
+"""Graphs and systems beyond the paper's, to try the methods on."""

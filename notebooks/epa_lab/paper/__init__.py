@@ -1,0 +1,1 @@
+"""The paper's printed values, the experiments that repeat them, and the errata."""

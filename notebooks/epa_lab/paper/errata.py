@@ -1,0 +1,141 @@
+"""A verdict on each number printed in the paper's tables."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from epa_core.theory import lemma7_bounds
+from epa_lab.paper.printed import PRINTED_COLUMNS, printed_table
+from epa_lab.show.tables import interval_text, render
+
+PREFACE = """# Errata
+
+A verdict on each number and testable claim in J. Povh, *On the Embed and Project Algorithm for the
+Graph Bandwidth Problem*, Mathematics 9 (2021) 2030. The pipeline writes this page from
+[a chapter](notebooks/11_errata.ipynb). Entries by verdict: {counts}.
+
+"""
+_CRITERIA = """\
+- An OPT_SDP is reproduced if it is within our threshold, a relative 1e-4, of our certified
+  interval. The paper states no precision for its tables. A value that differs has a
+  [certificate](../docs/certificates.md) that can be checked without our solvers.
+- An OPT_EPA is one random draw. It is reproduced if it lies within the
+  [range of our runs](notebooks/09_projections.ipynb). Of k + 1 draws from one embedding, the last
+  is outside the range of the others with a chance of up to 2/(k + 1), so a near miss means little.
+- The proofs are in the chapters on [Conjecture 1](notebooks/06_conjecture1.ipynb) and
+  [the other lemmas](notebooks/07_lemmas.ipynb).
+"""
+WORDING = "A matter of wording."
+# The parts of the page that follow the main findings, in order.
+PARTS = ("Wording", "Claims that differ", "Numbers that differ", "Not settled", "Confirmed")
+
+
+class Entry(NamedTuple):
+    place: str
+    item: str
+    printed: str
+    found: str
+    verdict: str
+    note: str = ""
+
+
+def verdict(holds: object, tested: object = True) -> str:
+    """A claim differs on one counterexample. It is reproduced only if it has been `tested`."""
+    if not holds:
+        return "differs"
+    return "reproduced" if tested else "not tested"
+
+
+def arrange(entries: list[Entry]) -> dict[str, pd.DataFrame]:
+    """The entries of each of `PARTS` that has any, by their place in the paper."""
+    parts: dict[str, list[Entry]] = {title: [] for title in PARTS}
+    for entry in sorted(entries, key=lambda entry: entry.place):
+        parts[_part_of(entry)].append(entry)
+    return {title: pd.DataFrame(part) for title, part in parts.items() if part}
+
+
+def _part_of(entry: Entry) -> str:
+    wording, claims, numbers, not_settled, confirmed = PARTS
+    if entry.verdict != "differs":
+        return confirmed if entry.verdict == "reproduced" else not_settled
+    if entry.note == WORDING:
+        return wording
+    return numbers if entry.place.startswith("Table") else claims
+
+
+def part_text(title: str, part: pd.DataFrame) -> str:
+    """One part as Markdown, without the columns that would say the same in each row."""
+    dull = {"Wording": ("verdict", "note"), "Not settled": ()}.get(title, ("verdict",))
+    headings = {name: name.capitalize() for name in part if name not in dull}
+    return f"## {title}\n\n{render(part, headings, 'pipe')}\n"
+
+
+def page(findings: str, parts: dict[str, pd.DataFrame]) -> str:
+    """`errata.md`: the findings that matter, then every entry."""
+    verdicts = pd.concat(parts.values()).verdict.value_counts()
+    counts = ", ".join(f"{count} {name}" for name, count in verdicts.items())
+    *first, last = (part_text(title, part) for title, part in parts.items())
+    sections = [f"## What matters\n\n{findings}\n", *first, f"## Criteria\n\n{_CRITERIA}", last]
+    return PREFACE.format(counts=counts) + "\n".join(sections)
+
+
+def table_entries(table: pd.DataFrame, number: int, spread: pd.DataFrame) -> Iterator[Entry]:
+    """One entry for each printed number. `spread` has the range of OPT_EPA over many seeds."""
+    place = f"Table {number}"
+    columns = [name for name in PRINTED_COLUMNS if name not in ("paper_sdp", "paper_epa")]
+    for _, row in table.dropna(subset="paper_sdp").iterrows():
+        plain = [_plain(row, column) for column in columns if column in row]
+        for item, printed, found, result, note in [*plain, _sdp(row), _epa(row, spread)]:
+            if row.identity == "reconstructed":
+                found, result, note = "", "not identifiable", "Our graph is a stand-in."
+            elif row.identity == "amended" and result == "differs":
+                result = "differs on our amended graph"
+            yield Entry(place, f"{row.instance}: {item}", printed, found, result, note)
+    for name in printed_table(number).instance:
+        if name not in table.instance.to_numpy():
+            yield Entry(place, f"{name}: the row", "", "", "not tested", "Not in the parameters.")
+
+
+def _plain(row: pd.Series, column: str) -> tuple[str, ...]:
+    """A number that is simply right or wrong."""
+    ours, item = PRINTED_COLUMNS[column]
+    decimals = 0 if float(row[column]).is_integer() else 4
+    printed, found = (f"{value:.{decimals}f}" for value in (row[column], row[ours]))
+    if not ours.startswith("bound") or printed == found:
+        return item, printed, found, verdict(printed == found), ""
+    follows, at_most = (
+        lemma7_bounds(row.n, value)[ours == "bound_beta"]
+        for value in (row.paper_sdp, row.sdp_upper)
+    )
+    if row[ours] < row[column] <= at_most:
+        return item, printed, f"{found} to {at_most}", "undecided", "Our interval is too wide."
+    note = "Follows from" if follows == row[column] else "Does not follow from"
+    size = "Exceeds" if row[column] > row.opt_gbp else "Still at most"
+    return item, printed, found, "differs", f"{note} the printed OPT_SDP. {size} OPT_GBP."
+
+
+def _sdp(row: pd.Series) -> tuple[str, ...]:
+    note = ""
+    if row.sdp_verdict == "differs":
+        note = (
+            f"The printed value is {row.paper_sdp / row.sdp_upper - 1:+.2%} from ours. "
+            f"Lemma 7 gives {row.bound_pi} and {row.bound_beta}."
+        )
+    if row.identity == "amended":
+        note += " The graph is amended to have the printed n."
+    return "OPT_SDP", f"{row.paper_sdp:.4f}", interval_text(row), row.sdp_verdict, note.strip()
+
+
+def _epa(row: pd.Series, spread: pd.DataFrame) -> tuple[str, ...]:
+    """A random outcome is reproduced if it lies within the range of our runs."""
+    runs: list[Any] = [row.opt_epa]
+    runs += (
+        spread.loc[spread.instance == row.instance, ["least", "most"]].to_numpy().ravel().tolist()
+    )
+    least, most = min(runs), max(runs)
+    within = least <= row.paper_epa <= most
+    side = "Narrower" if row.paper_epa < least else "Wider"
+    note = "" if within else f"{side} than all our runs. The choice of embedding matters."
+    found = str(least) if least == most else f"{least} to {most}"
+    return "OPT_EPA", f"{row.paper_epa:.0f}", found, verdict(within), note

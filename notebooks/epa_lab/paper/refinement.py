@@ -1,0 +1,48 @@
+"""The chores around `minimize_bandwidth` on the instances of a table."""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from epa_core.arrays import Ints
+from epa_core.graph import Graph
+from epa_core.labelling import invert
+from epa_lab.stage import experiment
+from epa_tools.minimize.driver import minimize_bandwidth
+from epa_tools.minimize.record import Progress
+
+
+class _ReachedError(Exception):
+    """Ends a search that has nothing left to find."""
+
+
+def shuffled(graph: Graph, seed: int) -> tuple[Graph, Ints]:
+    """The graph with its vertices renumbered at random, and the old number of each."""
+    shuffle = np.random.default_rng(seed).permutation(graph.n)
+    return graph.renumbered(shuffle), invert(shuffle)
+
+
+def width_without_sdp(graph: Graph, seed: int, effort: float, optimum: int) -> int:
+    """The bandwidth from `minimize_bandwidth(sdp=False)`.
+
+    The search is never told the optimum. We only stop watching once it is there.
+    """
+
+    def watch(progress: Progress) -> None:
+        if progress.bandwidth == optimum:
+            raise _ReachedError
+
+    with suppress(_ReachedError):
+        return minimize_bandwidth(graph, seed, effort=effort, sdp=False, callback=watch).bandwidth
+    return optimum
+
+
+def join(table: pd.DataFrame, searched: pd.DataFrame) -> pd.DataFrame:
+    """Add the search's columns to a table, and fail if they contradict the true bandwidth."""
+    table = table.join(searched.drop(columns=searched.columns.intersection(table.columns)))
+    # The table's own SDP is solved more tightly than the one that starts the search.
+    table.loc[table.bound_beta > table.best_bound, "bound_source"] = "sdp"
+    table["best_bound"] = table[["best_bound", "bound_beta"]].max(axis=1)
+    experiment.require_sandwich(table, "best_bound", "refined")
+    return table

@@ -1,0 +1,48 @@
+"""SDP solutions handed from the chapters on the tables to later ones, so that each is solved once.
+
+They are too large for git, and lie in `scratch/solutions/`. A table always solves afresh. A solve
+is deterministic, so a later chapter gets the same result whether or not it finds one there.
+"""
+
+import hashlib
+import pickle
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import epa_core
+from epa_core import families
+from epa_core.sdp.interval import SDPSolution
+from epa_core.sdp.solve import solve_sdp
+from epa_lab.stage.outputs import project_root
+from epa_tools.files import write_atomically
+
+
+def keep(name: str, solution: SDPSolution, method: str, tol: float) -> None:
+    """Store what `solve_sdp` gave for the instance with these settings, in place of any other."""
+    if solution.status != "interrupted":
+        write_atomically(_file(name), _stamp(method, tol) + pickle.dumps(solution))
+
+
+def solved(name: str, tol: float, method: str = "auto") -> SDPSolution:
+    """`solve_sdp` on the instance, or the solution that this code stored with these settings."""
+    with suppress(OSError, EOFError, pickle.UnpicklingError):
+        content, stamp = _file(name).read_bytes(), _stamp(method, tol)
+        if content.startswith(stamp):
+            return pickle.loads(content[len(stamp) :])
+    return solve_sdp(families.build(name).graph, method, tol)
+
+
+def _file(name: str) -> Path:
+    # The name of a caterpillar can be too long for a file.
+    return project_root() / "scratch" / "solutions" / hashlib.sha256(name.encode()).hexdigest()
+
+
+@cache
+def _stamp(method: str, tol: float) -> bytes:
+    """A digest of all that a solution depends on, besides the instance."""
+    digest = hashlib.sha256(repr((method, tol, *map(version, ("numpy", "scipy")))).encode())
+    for source in sorted(Path(epa_core.__file__).parent.rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.digest()

@@ -1,0 +1,1 @@
+"""How a chapter shows its results: its answer, tables, plots and drawings."""

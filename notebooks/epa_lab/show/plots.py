@@ -1,0 +1,71 @@
+"""One style for all figures, and how they are saved."""
+
+import io
+import re
+
+import matplotlib.pyplot as plt
+import seaborn as sns
+from IPython.display import Image, display
+from matplotlib.axes import Axes
+from matplotlib.collections import Collection
+from matplotlib.figure import Figure
+
+from epa_lab.show.tables import say
+from epa_lab.stage.outputs import save
+
+_PALETTE = sns.color_palette("colorblind")
+OURS, PAPER, BOUND, WARNING, REFINED, NEUTRAL = (_PALETTE[k] for k in (0, 1, 2, 3, 4, 7))
+
+_DPI = 120
+# In an SVG each mark takes about 100 bytes, so a larger cloud of them is embedded as a picture.
+_MOST_VECTOR_MARKS = 1000
+# Letters as outlines need no font, and a fixed salt gives the same ids in every run.
+_SVG_STYLE = {"svg.fonttype": "path", "svg.hashsalt": "epa"}
+_COORDINATES = re.compile(r' (?:d|x|y)="[^"]*"')
+_BELOW_A_HUNDREDTH = re.compile(r"(?<=\.\d\d)\d+")
+
+
+def use_style() -> None:
+    """The compendium's colour-blind-safe style."""
+    sns.set_theme(style="whitegrid", palette=_PALETTE, font="DejaVu Sans", font_scale=0.9)
+
+
+def new_figure(columns: int = 1, height: float = 3.8, *, sharey: bool = False) -> list[Axes]:
+    """Axes side by side, in that style."""
+    use_style()
+    size = (7.5 if columns == 1 else 10.5, height)
+    _, axes = plt.subplots(
+        1, columns, figsize=size, sharey=sharey, squeeze=False, layout="constrained"
+    )
+    return list(axes[0])
+
+
+def publish_figure(name: str, caption: str) -> None:
+    """Save the current figure as PNG and SVG, and show it. The caption is also its alt text."""
+    figure: Figure = plt.gcf()
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
+    save(f"figures/{name}.png", png.getvalue())
+    save(f"figures/{name}.svg", _as_svg(figure))
+    plt.close(figure)
+    display(Image(png.getvalue(), alt=caption))
+    say(f"*{caption}*")
+
+
+def _as_svg(figure: Figure) -> str:
+    """A figure that has been drawn, with its coordinates cut to a hundredth of a point."""
+    figure.set_layout_engine("none")  # the layout is known, and finding it takes a second drawing
+    for cloud in figure.findobj(Collection):
+        if max(len(cloud.get_offsets()), len(cloud.get_paths())) > _MOST_VECTOR_MARKS:
+            cloud.set_rasterized(True)
+    svg = io.StringIO()
+    with plt.rc_context(_SVG_STYLE):
+        figure.savefig(svg, format="svg", dpi=2 * _DPI, metadata={"Date": None, "Creator": None})
+    return _COORDINATES.sub(lambda found: _BELOW_A_HUNDREDTH.sub("", found[0]), svg.getvalue())
+
+
+def legend_above(ax: Axes) -> None:
+    """Move the legend out of the data's way."""
+    if ax.get_legend():
+        layout = {"ncols": 5, "columnspacing": 0.7, "handletextpad": 0.3, "frameon": False}
+        sns.move_legend(ax, "lower center", bbox_to_anchor=(0.5, 1), title=None, **layout)

@@ -1,0 +1,1 @@
+"""What every stage needs, and seldom changes: the runner, parameters and the parallel map."""

@@ -1,0 +1,102 @@
+"""The chores around a chapter's experiment: run it on named instances, and check the results."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from epa_core import families
+from epa_core.sdp.interval import SDPSolution
+from epa_lab.stage import parameters
+from epa_lab.stage.parallel import parallel_map
+
+Row = dict[str, Any]
+
+
+def check_instances(instances: Sequence[str]) -> dict[str, families.Instance]:
+    """Build every instance, so that a bad name stops a stage before any solve."""
+    parameters.check(instances=instances)
+    return {name: families.build(name) for name in instances}
+
+
+def run_each(function: Callable[[str], Any], instances: Sequence[str]) -> list[Any]:
+    """`function(name)` for each instance, in parallel, the largest graph first."""
+    task = partial(_uninterrupted, function)
+    return parallel_map(task, list(instances), cost=lambda name: families.build(name).graph.n)
+
+
+def tabulate(measure: Callable[[str], Row], instances: Sequence[str]) -> pd.DataFrame:
+    """One row for each instance: its name, family, n and m, then what `measure(name)` returns.
+
+    An `SDPSolution` among the values becomes the columns of `interval_columns`.
+    """
+    return pd.DataFrame(run_each(partial(_row, measure), instances))
+
+
+def _row(measure: Callable[[str], Row], name: str) -> Row:
+    graph = families.build(name).graph
+    row = {"instance": name, "family": families.family_of(name), "n": graph.n, "m": graph.m}
+    for column, value in measure(name).items():
+        row |= interval_columns(value) if isinstance(value, SDPSolution) else {column: value}
+    return row
+
+
+def interval_columns(solution: SDPSolution) -> Row:
+    """The certified interval, rounded outward, and how the solve went."""
+    lower, upper = outward(solution.lower, solution.upper)
+    return {
+        "sdp_lower": lower,
+        "sdp_upper": upper,
+        "gap": float(f"{(upper - lower) / upper:.2g}"),
+        "converged": solution.converged,
+        "method": solution.method,
+    }
+
+
+def _uninterrupted(function: Callable[[str], Any], name: str) -> Any:
+    with _no_partial_result():
+        return function(name)
+
+
+@contextmanager
+def _no_partial_result() -> Iterator[None]:
+    """The library answers Ctrl-C with its best result so far. No table may publish that."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received = []
+
+    def note(*_: object) -> None:
+        received.append(True)
+        raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+    if received:
+        raise KeyboardInterrupt
+
+
+def outward(lower: float, upper: float, digits: int = 12) -> tuple[float, float]:
+    """Round an interval for print so that it only grows."""
+    down, up = (Context(digits, rounding) for rounding in (ROUND_FLOOR, ROUND_CEILING))
+    return float(down.create_decimal(lower)), float(up.create_decimal(upper))
+
+
+def require(holds: pd.Series, table: pd.DataFrame, claim: str) -> None:
+    """Fail the stage unless the claim holds in every row."""
+    if not holds.all():
+        raise AssertionError(f"{claim} fails for {table[~holds].iloc[:5, 0].tolist()}")
+
+
+def require_sandwich(table: pd.DataFrame, bound: str, width: str) -> None:
+    """Fail the stage unless the true bandwidth lies between these two columns."""
+    holds = table.opt_gbp.between(table[bound], table[width])
+    require(holds, table, f"{bound} <= OPT_GBP <= {width}")
