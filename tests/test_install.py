@@ -6,11 +6,14 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from imports import ROOT
+from scipy.io import mmread
 
 pytestmark = pytest.mark.install
 
+SAMPLE_BANDWIDTH = 14  # proven: `epa verify` accepts its certificate
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 SCRIPT = """
 import sys
@@ -56,7 +59,12 @@ def test_the_last_commit_installs_and_works_outside_the_clone(source, tmp_path):
     shutil.copy(ROOT / "data" / "sample_mesh.mtx", tmp_path / "mesh.mtx")
     output = run(tmp_path, scripts / "epa", "solve", "mesh.mtx", "--json", "--picture", "band.png")
     result = json.loads(output)
-    assert result["lower_bound"] <= result["bandwidth"] < result["input_bandwidth"]
+    rows, columns = mmread(tmp_path / "mesh.mtx").nonzero()
+    assert (result["n"], result["m"]) == (rows.max() + 1, (rows < columns).sum())
+    assert sorted(result["order"]) == list(range(1, result["n"] + 1))
+    place = np.argsort(result["order"])
+    assert np.abs(place[rows] - place[columns]).max() == result["bandwidth"]
+    assert result["lower_bound"] == result["bandwidth"] == SAMPLE_BANDWIDTH
     assert (tmp_path / "band.png").read_bytes().startswith(b"\x89PNG")
     assert int(run(tmp_path, scripts / "python", "-c", SCRIPT)) == result["bandwidth"]
     shutil.rmtree(tmp_path / "env")
