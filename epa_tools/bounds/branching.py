@@ -42,13 +42,14 @@ class Branching:
     that record up to date. Without, it fills the first and the last positions one by one.
     Splits are aligned with a position that lies `offset` widths from the middle of the line.
     With an offset, the search makes every split on that grid before any finer one.
+    `width` may be an array with a limit for each edge. Splits are then not aligned.
     """
 
     def __init__(
-        self, graph: Graph, width: int, impact: Floats | None = None, offset: float = 0.0
+        self, graph: Graph, width: int | Ints, impact: Floats | None = None, offset: float = 0.0
     ) -> None:
         n, self._rules = graph.n, rules_for(graph, width)
-        origin = n // 2 - 1 + int(offset * width)
+        origin = n // 2 - 1 + int(offset * self._rules.width)
         self._impact = np.empty(0) if impact is None else impact
         logarithms = (_LOG_UNITS * np.log1p(np.arange(n))).astype(np.int32)
         windows = np.empty((_MOST_OPEN + 1, 2, n), np.int32)

@@ -7,6 +7,9 @@ first position open to v is n - 1 - `last[1, v]`. Two rules narrow these windows
   So v stands at or before h - j + width. From a vertex fixed first, this sharpens gamma.
 - At most h + 1 vertices stand at or before h. If h + 1 must, all others stand after h.
 
+Each edge may have a limit of its own on its length. The first rule then holds with any limit for
+the width, among the neighbours whose limit is no greater.
+
 A vertex is looked at again only when the window of a neighbour has shrunk.
 """
 
@@ -27,35 +30,67 @@ class Rules(NamedTuple):
     """A graph and a width, with the scratch arrays of `narrow`.
 
     `queue` is a ring of the vertices that wait for the first rule, each as 2 * vertex + side.
+    `leeway` is, for each neighbour u of v, the least that this rule can leave u behind v.
+    If the edges have `limits`, each list of neighbours ascends in them, and `width` is 0.
     """
 
     starts: Any
     neighbours: Any
     width: int
+    limits: Any
+    leeway: Any
     queue: Any
     queued: Any
     tally: Any
+    taken: Ints
     counters: Ints
 
 
-def rules_for(graph: Graph, width: int) -> Rules:
-    """At first every vertex waits, on both sides."""
-    starts, neighbours = map(unsigned, graph.neighbour_lists)
-    queue = np.arange(1 << (2 * graph.n).bit_length(), dtype=np.uint32)
-    queued, tally = np.ones(2 * graph.n, np.uint8), np.zeros(graph.n + 1, np.int32)
-    return Rules(starts, neighbours, width, queue, queued, tally, np.array([0, 0, 2 * graph.n]))
+def rules_for(graph: Graph, width: int | Ints) -> Rules:
+    """For one width, or a limit for each edge. At first every vertex waits, on both sides."""
+    starts, neighbours = graph.neighbour_lists
+    if isinstance(width, np.ndarray):
+        neighbours, limits, leeway = _by_limit(graph, width)
+        width = 0
+    else:
+        limits = np.empty(0, np.int64)
+        leeway = width + 1 - graph.degrees[neighbours]
+    return Rules(
+        starts=unsigned(starts),
+        neighbours=unsigned(neighbours),
+        width=width,
+        limits=limits.astype(np.int32),
+        leeway=leeway.astype(np.int32),
+        queue=np.arange(1 << (2 * graph.n).bit_length(), dtype=np.uint32),
+        queued=np.ones(2 * graph.n, np.uint8),
+        tally=np.zeros(graph.n + 1, np.int32),
+        taken=np.zeros(2 * graph.n, np.int64),
+        counters=np.array([0, 0, 2 * graph.n]),
+    )
 
 
-@loop
+def _by_limit(graph: Graph, limits: Ints) -> tuple[Ints, Ints, Ints]:
+    """The neighbour lists with the tightest edges first, and the limit and leeway of each entry."""
+    starts, neighbours = graph.neighbour_lists
+    owners = np.repeat(np.arange(graph.n), graph.degrees)
+    entries = np.lexsort((limits[graph.edge_at], owners))
+    edges = graph.edge_at[entries]
+    # An edge has a rank in the list of either end. Those before it can each cost it one place.
+    ranks = np.arange(len(edges)) - starts[owners]
+    far_ranks = np.bincount(edges, ranks).astype(np.int64)[edges] - ranks
+    return neighbours[entries], limits[edges], limits[edges] - far_ranks
+
+
+@step
 def restrict(rules: Rules, last: Ints, side: int, v: int, limit: int) -> None:
     """Lower `last[side, v]` to `limit`, and queue the neighbours that this may affect."""
     starts, queue, queued, tail = rules.starts, rules.queue, rules.queued, rules.counters[_TAIL]
     last[side, v] = limit
     for k in range(starts[v], starts[v + 1]):
         u = rules.neighbours[k]
-        entry, degree = 2 * u + side, signed(starts[u + 1] - starts[u])
+        entry = 2 * u + side
         # Without a branch, which the processor could not predict.
-        joins = (queued[entry] == 0) & (limit + rules.width - degree + 1 < last[side, u])
+        joins = (queued[entry] == 0) & (limit + rules.leeway[k] < last[side, u])
         queue[tail & (len(queue) - 1)] = entry
         queued[entry] |= joins
         tail += joins
@@ -75,7 +110,10 @@ def narrow(rules: Rules, last: Ints, sides: int) -> bool:
             if not possible or counters[_HEAD] == counters[_TAIL]:
                 break
             v, side = _next_in_queue(rules)
-            limit = _latest_first_neighbour(rules, last[side], v) + rules.width
+            if len(rules.limits):
+                limit = _latest_within_limits(rules, last[side], v)
+            else:
+                limit = _latest_first_neighbour(rules, last[side], v) + rules.width
             if limit < last[side, v]:
                 restrict(rules, last, side, v, limit)
                 possible, sides = limit + last[1 - side, v] >= n - 1, sides | 1 << side
@@ -114,6 +152,23 @@ def _latest_first_neighbour(rules: Rules, last: Ints, v: int) -> int:
     tally[degree] = 0
     rules.counters[WORK] -= _VISIT + 2 * degree
     return earliest - overflow
+
+
+@step
+def _latest_within_limits(rules: Rules, last: Ints, v: int) -> int:
+    """The first rule with limits: the neighbours, tightest first, take their last free places."""
+    n = len(last)
+    visit = rules.counters[_HEAD]  # marks the places taken, so that none has to be cleared
+    latest = signed(last[v])
+    for k in range(rules.starts[v], rules.starts[v + 1]):
+        place = signed(last[rules.neighbours[k]])
+        while rules.taken[np.uint32(n + place)] == visit:
+            place -= 1
+        rules.taken[np.uint32(n + place)] = visit
+        latest = min(latest, place + rules.limits[k])
+        rules.counters[WORK] -= 2 + last[rules.neighbours[k]] - place
+    rules.counters[WORK] -= _VISIT
+    return latest
 
 
 @step

@@ -1,5 +1,7 @@
 """Replay a branching search."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,15 +11,17 @@ from epa_tools.verifier import require
 
 
 def check_splits(graph: Any, width: int, splits: Any) -> None:
-    """Replay the search. Whatever the splits, its branches cover all orderings."""
-    n = graph.shape[0]
+    """No ordering of this width is left when the search has been replayed."""
+    lists = graph.indptr.astype(np.uint32), graph.indices.astype(np.uint32)
+    replay(graph.shape[0], splits, partial(consistent, *lists, width))
+
+
+def replay(n: int, splits: Any, holds: Callable[[Any, Any], bool]) -> None:
+    """Whatever the splits, the branches cover all orderings. `holds` is like `consistent`."""
     require(splits.shape[1:] == (2,) and ((splits >= 0) & (splits < n)).all(), "bad splits")
     # last[0, v] is the last position open to v, and last[1, v] the same in the mirror image.
-    lists, last = (
-        (graph.indptr.astype(np.uint32), graph.indices.astype(np.uint32)),
-        np.full((2, n), n - 1),
-    )
-    branches = [last] if consistent(*lists, width, last, np.full((2, n), n)) else []
+    last = np.full((2, n), n - 1)
+    branches = [last] if holds(last, np.full((2, n), n)) else []
     for v, p in splits.tolist():
         require(branches, "there are more splits than branches")
         before = branches.pop()
@@ -26,7 +30,7 @@ def check_splits(graph: Any, width: int, splits: Any) -> None:
         # If the windows are symmetric, `early` stands for its mirror image too.
         if before[0, v] == before[1, v] and np.array_equal(*before):
             late[0, v] = late[1, v]
-        branches += [last for last in (late, early) if consistent(*lists, width, last, before)]
+        branches += [last for last in (late, early) if holds(last, before)]
     require(not branches, "a branch is left open")
 
 
