@@ -8,38 +8,72 @@ from importlib.util import find_spec
 from types import CodeType, ModuleType
 from typing import Any
 
-# Each new package, with the old paths under `epa_core` of the modules that it took in. A path
-# that ends in a dot is a package, and covers its modules that are not listed.
+# Packages that moved. Each module of theirs went along, unless `_MODULES` lists it.
+_PACKAGES = {
+    "epa_core.checks": "epa_lab.checks",
+    "epa_core.explorer": "epa_lab.explorer",
+    "epa_core.formats": "epa_tools.formats",
+    "epa_core.minimize": "epa_tools.minimize",
+    "epa_core.report": "epa_lab.report",
+    "epa_core.study": "epa_lab.study",
+    "epa_core.website": "epa_lab.website",
+}
+# Modules that moved. One that was split leads to the part that took its job.
 _MODULES = {
-    "epa_core.sdp.first_order": "sdp.admm sdp.anderson sdp.low_rank",
-    "epa_core.sdp.cutting": "sdp.bundle sdp.conic sdp.constraints sdp.cuts sdp.cutting_plane "
-    "sdp.elliptope sdp.interior sdp.newton",
-    "epa_tools": "cli files formats. minimize.",
-    "epa_tools.bounds": "minimize.branching minimize.windows sdp.line sdp.stars sdp.subsets",
-    "epa_tools.minimize": "study.witness",
-    "epa_tools.orderings": "minimize.annealing minimize.search minimize.spectral "
-    "minimize.traversal",
-    "epa_lab": "checks. explorer. report. study. website.",
-    "epa_lab.study": "report.timing",
-}
-_HOMES = {
+    "epa_core.cli": "epa_tools.cli",
+    "epa_core.files": "epa_tools.files",
+    "epa_core.minimize.annealing": "epa_tools.orderings.annealing",
     "epa_core.minimize.bounds": "epa_tools.bounds.counting",
+    "epa_core.minimize.branching": "epa_tools.bounds.branching",
+    "epa_core.minimize.search": "epa_tools.orderings.search",
+    "epa_core.minimize.spectral": "epa_tools.orderings.spectral",
+    "epa_core.minimize.traversal": "epa_tools.orderings.traversal",
+    "epa_core.minimize.windows": "epa_tools.bounds.windows",
+    "epa_core.report.timing": "epa_lab.study.timing",
     "epa_core.row_kernel": "epa_core.oracle",
+    "epa_core.sdp.admm": "epa_core.sdp.first_order.admm",
+    "epa_core.sdp.anderson": "epa_core.sdp.first_order.anderson",
+    "epa_core.sdp.bundle": "epa_core.sdp.cutting.bundle",
+    "epa_core.sdp.conic": "epa_core.sdp.cutting.conic",
+    "epa_core.sdp.constraints": "epa_core.sdp.cutting.constraints",
+    "epa_core.sdp.cuts": "epa_core.sdp.cutting.cuts",
+    "epa_core.sdp.cutting_plane": "epa_core.sdp.cutting.cutting_plane",
+    "epa_core.sdp.elliptope": "epa_core.sdp.cutting.elliptope",
+    "epa_core.sdp.interior": "epa_core.sdp.cutting.interior",
+    "epa_core.sdp.line": "epa_tools.bounds.line",
+    "epa_core.sdp.low_rank": "epa_core.sdp.first_order.low_rank",
     "epa_core.sdp.multipliers": "epa_core.sdp.first_order.admm",
+    "epa_core.sdp.newton": "epa_core.sdp.cutting.newton",
+    "epa_core.sdp.stars": "epa_tools.bounds.stars",
+    "epa_core.sdp.subsets": "epa_tools.bounds.subsets",
+    "epa_core.study.witness": "epa_tools.minimize.witness",
     "epa_core.verify_bounds": "epa_tools.verifier.claims",
-} | {
-    f"epa_core.{old}": f"{package}.{old.rstrip('.').rpartition('.')[2]}"
-    for package, paths in _MODULES.items()
-    for old in paths.split()
+    "epa_lab.drawing": "epa_lab.show.drawing",
+    "epa_lab.report.banded": "epa_lab.examples.banded",
+    "epa_lab.report.cluster": "epa_lab.stage.cluster",
+    "epa_lab.report.errata": "epa_lab.paper.errata",
+    "epa_lab.report.outputs": "epa_lab.stage.outputs",
+    "epa_lab.report.parallel": "epa_lab.stage.parallel",
+    "epa_lab.report.parameters": "epa_lab.stage.parameters",
+    "epa_lab.report.records": "epa_lab.paper.records",
+    "epa_lab.report.runner": "epa_lab.stage.runner",
+    "epa_lab.report.samples": "epa_lab.examples.samples",
+    "epa_lab.report.solutions": "epa_lab.paper.solutions",
+    "epa_lab.report.tables": "epa_lab.show.tables",
 }
-_LINE = "epa_tools.bounds.line"
-# Single names that have left a module that is still there.
+# Names that have left a module that is still there, with the module that has them now.
 NAMES = {
-    "epa_core": dict.fromkeys(
-        ["GraphFileError", "MinimizeResult", "minimize_bandwidth", "read_graph"], "epa_tools"
-    ),
-    "epa_core.oracle": {"crowded_sets": "epa_tools.bounds.subsets", "line_increments": _LINE},
-    "epa_core.sdp.solve": {"LINE": _LINE},  # what `sharpened=True` asks for
+    "epa_core": {
+        "GraphFileError": "epa_tools",
+        "MinimizeResult": "epa_tools",
+        "minimize_bandwidth": "epa_tools",
+        "read_graph": "epa_tools",
+    },
+    "epa_core.oracle": {
+        "crowded_sets": "epa_tools.bounds.subsets",
+        "line_increments": "epa_tools.bounds.line",
+    },
+    "epa_core.sdp.solve": {"LINE": "epa_tools.bounds.line"},  # what `sharpened=True` asks for
 }
 
 
@@ -54,30 +88,43 @@ def lazy_names(module: str, homes: Mapping[str, str]) -> Callable[[str], Any]:
     return find
 
 
+def _next_path(name: str) -> str | None:
+    """Where the module went from this path, or None if it did not move."""
+    package, _, last = name.rpartition(".")
+    if name in _MODULES:
+        return _MODULES[name]
+    if package in _PACKAGES:
+        return f"{_PACKAGES[package]}.{last}"
+    return None
+
+
+def _home(name: str) -> str:
+    """Today's path of a module, which may have moved more than once."""
+    while later := _next_path(name):
+        name = later
+    return name
+
+
 class _Importer:
     """Makes an old path import the very module that replaced it."""
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        package, dot, last = name.rpartition(".")
-        if name + "." in _HOMES:
+        if name in _PACKAGES:
             return ModuleSpec(name, None, is_package=True)  # empty, so its modules come here too
-        if name not in _HOMES and package + dot not in _HOMES:
-            return None
-        home = _HOMES.get(name) or f"{_HOMES[package + dot]}.{last}"
-        return ModuleSpec(name, self, loader_state=home) if find_spec(home) else None  # type: ignore[arg-type]
+        if _next_path(name) and find_spec(_home(name)):
+            return ModuleSpec(name, self)  # type: ignore[arg-type]
+        return None
 
     def create_module(self, spec: ModuleSpec) -> None:
         """The default module will do, since `exec_module` replaces it."""
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(module.__spec__.loader_state)  # type: ignore[union-attr]
+        sys.modules[module.__name__] = import_module(_home(module.__name__))
 
     def get_code(self, name: str) -> CodeType:
         """What `python -m` runs."""
-        home = self.find_spec(name).loader_state  # type: ignore[union-attr]
-        return compile(
-            f"import runpy; runpy.run_module({home!r}, {{}}, '__main__', True)", name, "exec"
-        )
+        script = f"import runpy; runpy.run_module({_home(name)!r}, {{}}, '__main__', True)"
+        return compile(script, name, "exec")
 
 
 sys.meta_path.insert(0, _Importer())

@@ -7,7 +7,7 @@ A page holds a file of `outputs/` between the lines `<!-- quote outputs/NAME -->
 import re
 from pathlib import Path
 
-from epa_lab.report.outputs import project_root
+from epa_lab.stage.outputs import project_root
 from epa_tools.files import write_atomically
 
 _QUOTE = re.compile(r"^(<!-- quote (outputs/\S+) -->\n).*?^(<!-- end -->)", re.DOTALL | re.M)

@@ -3,5 +3,3 @@
 Each module here gathers names that now live in several places, and keeps the calls that no chapter
 makes any more. A module that moved whole is found through `epa_core.moved`.
 """
-
-import epa_core.moved  # noqa: F401

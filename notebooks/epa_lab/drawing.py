@@ -1,3 +1,0 @@
-"""Now `show.drawing`."""
-
-from epa_lab.show.drawing import *  # noqa: F403
