@@ -1,5 +1,8 @@
 # Every output is committed to git, so none is cached and no remote is needed. `persist` stops DVC
 # from deleting an output before its stage runs: the runner replaces it only on success.
+#
+# A stage's `deps` are its notebook and the files that it reads, and then, from a new line, the code
+# that it imports. `python -m epa_lab.deps` writes that second part, and the tests check both.
 stages:
   table:
     foreach:
@@ -12,24 +15,20 @@ stages:
       params:
         - table${key}
       deps:
-        - notebooks/${item}.ipynb
-        - data/paper_table${key}.csv
-        - epa_core
-        - epa_tools/compiled.py
-        - epa_tools/files.py
-        - epa_tools/inputs.py
-        - epa_tools/bounds
-        - epa_tools/minimize
-        - epa_tools/orderings
-        - epa_tools/verifier
-        - notebooks/epa_lab/report
-        - requirements.txt
+        ["notebooks/${item}.ipynb", "data/paper_table${key}.csv",
+         epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/files.py,
+         epa_tools/inputs.py, epa_tools/minimize, epa_tools/orderings, epa_tools/threshold.py,
+         epa_tools/verifier, notebooks/epa_lab/paper/figures.py,
+         notebooks/epa_lab/paper/findings.py, notebooks/epa_lab/paper/printed.py,
+         notebooks/epa_lab/paper/refinement.py, notebooks/epa_lab/paper/solutions.py,
+         notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
       outs:
         - outputs/notebooks/${item}.ipynb: &in_git {cache: false, persist: true}
         - outputs/tables/table${key}.csv: *in_git
         - outputs/tables/table${key}.md: *in_git
         - outputs/tables/table${key}.tex: *in_git
         - outputs/figures/table${key}.png: *in_git
+        - outputs/figures/table${key}.svg: *in_git
         - outputs/labellings/table${key}.json: *in_git
       metrics:
         - outputs/metrics/table${key}.json: *in_git
@@ -44,34 +43,41 @@ stages:
     cmd: python notebooks/run_stage.py notebooks/00_summary.ipynb
     deps:
       [notebooks/00_summary.ipynb, outputs/metrics/conjecture1.json, outputs/tables/table1.csv,
-       outputs/tables/table2.csv, outputs/tables/table3.csv, outputs/tables/table4.csv, epa_core,
-       outputs/metrics/projections.json, epa_tools/files.py, notebooks/epa_lab/report,
-       requirements.txt]
+       outputs/tables/table2.csv, outputs/tables/table3.csv, outputs/tables/table4.csv,
+       outputs/metrics/projections.json,
+       epa_tools/files.py, notebooks/epa_lab/paper/figures.py, notebooks/epa_lab/paper/findings.py,
+       notebooks/epa_lab/paper/printed.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+       notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/00_summary.ipynb: *in_git
       - outputs/figures/summary.png: *in_git
+      - outputs/figures/summary.svg: *in_git
       - outputs/summary.md: *in_git
 
   tour:
     cmd: python notebooks/run_stage.py notebooks/tour.ipynb tour
     params: [tour]
     deps:
-      [notebooks/tour.ipynb, outputs/summary.md, epa_core, epa_tools/files.py, requirements.txt,
-       notebooks/epa_lab/drawing.py, notebooks/epa_lab/quiet.py, notebooks/epa_lab/report]
+      [notebooks/tour.ipynb, outputs/summary.md,
+       epa_core, epa_tools/files.py, notebooks/epa_lab/examples/samples.py,
+       notebooks/epa_lab/quiet.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+       notebooks/run_stage.py, requirements.txt]
     outs: [outputs/notebooks/tour.ipynb: *in_git, outputs/figures/tour: *in_git]
 
   lemma4:
     cmd: python notebooks/run_stage.py notebooks/05_lemma4.ipynb lemma4
     params: [lemma4]
     deps:
-      [notebooks/05_lemma4.ipynb, epa_core, epa_tools/files.py, notebooks/epa_lab/checks,
-       notebooks/epa_lab/report, requirements.txt]
+      [notebooks/05_lemma4.ipynb,
+       epa_core, epa_tools/files.py, notebooks/epa_lab/checks/rational.py, notebooks/epa_lab/show,
+       notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/05_lemma4.ipynb: *in_git
       - outputs/tables/lemma4.csv: *in_git
       - outputs/tables/lemma4.md: *in_git
       - outputs/tables/lemma4.tex: *in_git
       - outputs/figures/lemma4.png: *in_git
+      - outputs/figures/lemma4.svg: *in_git
     metrics:
       - outputs/metrics/lemma4.json: *in_git
 
@@ -79,8 +85,10 @@ stages:
     cmd: python notebooks/run_stage.py notebooks/06_conjecture1.ipynb conjecture1
     params: [conjecture1]
     deps:
-      [notebooks/06_conjecture1.ipynb, epa_core, epa_tools/files.py, notebooks/epa_lab/checks,
-       notebooks/epa_lab/report, requirements.txt]
+      [notebooks/06_conjecture1.ipynb,
+       epa_core, epa_tools/files.py, notebooks/epa_lab/checks/conjecture.py,
+       notebooks/epa_lab/paper/findings.py, notebooks/epa_lab/paper/printed.py,
+       notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/06_conjecture1.ipynb: *in_git
       - outputs/tables/conjecture1.csv: *in_git
@@ -88,6 +96,7 @@ stages:
       - outputs/tables/conjecture1_solver.md: *in_git
       - outputs/tables/conjecture1_solver.tex: *in_git
       - outputs/figures/conjecture1.png: *in_git
+      - outputs/figures/conjecture1.svg: *in_git
     metrics:
       - outputs/metrics/conjecture1.json: *in_git
 
@@ -95,14 +104,17 @@ stages:
     cmd: python notebooks/run_stage.py notebooks/07_lemmas.ipynb lemmas
     params: [lemmas]
     deps:
-      [notebooks/07_lemmas.ipynb, epa_core, epa_tools/files.py, notebooks/epa_lab/checks,
-       notebooks/epa_lab/report, requirements.txt]
+      [notebooks/07_lemmas.ipynb,
+       epa_core, epa_tools/files.py, notebooks/epa_lab/checks/rational.py,
+       notebooks/epa_lab/checks/search.py, notebooks/epa_lab/checks/small_graphs.py,
+       notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/07_lemmas.ipynb: *in_git
       - outputs/tables/lemmas.csv: *in_git
       - outputs/tables/lemmas.md: *in_git
       - outputs/tables/lemmas.tex: *in_git
       - outputs/figures/lemmas.png: *in_git
+      - outputs/figures/lemmas.svg: *in_git
     metrics:
       - outputs/metrics/lemmas.json: *in_git
 
@@ -110,12 +122,14 @@ stages:
     cmd: python notebooks/run_stage.py notebooks/08_guarantees.ipynb
     deps:
       [notebooks/08_guarantees.ipynb, outputs/tables/table1.csv, outputs/tables/table2.csv,
-       outputs/tables/table3.csv, outputs/tables/table4.csv, epa_core, epa_tools/files.py,
-       notebooks/epa_lab/report, requirements.txt]
+       outputs/tables/table3.csv, outputs/tables/table4.csv,
+       epa_core, epa_tools/files.py, notebooks/epa_lab/paper/printed.py, notebooks/epa_lab/show,
+       notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/08_guarantees.ipynb: *in_git
       - outputs/tables/guarantees.csv: *in_git
       - outputs/figures/guarantees.png: *in_git
+      - outputs/figures/guarantees.svg: *in_git
     metrics:
       - outputs/metrics/guarantees.json: *in_git
 
@@ -123,18 +137,25 @@ stages:
     cmd: python notebooks/run_stage.py notebooks/09_projections.ipynb projections
     params: [projections]
     deps:
-      [notebooks/09_projections.ipynb, data, outputs/tables/table3.csv, outputs/tables/table4.csv,
-       epa_core, epa_tools/files.py, notebooks/epa_lab/checks, notebooks/epa_lab/report,
-       epa_tools/compiled.py, requirements.txt]
+      [notebooks/09_projections.ipynb, data/paper_table1.csv, data/paper_table2.csv,
+       data/paper_table3.csv, data/paper_table4.csv, outputs/tables/table3.csv,
+       outputs/tables/table4.csv,
+       epa_core, epa_tools/compiled.py, epa_tools/files.py, notebooks/epa_lab/checks/twins.py,
+       notebooks/epa_lab/paper/figures.py, notebooks/epa_lab/paper/printed.py,
+       notebooks/epa_lab/paper/records.py, notebooks/epa_lab/paper/solutions.py,
+       notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/09_projections.ipynb: *in_git
       - outputs/tables/projections.csv: *in_git
       - outputs/tables/projections.md: *in_git
       - outputs/tables/projections.tex: *in_git
       - outputs/figures/projections.png: *in_git
+      - outputs/figures/projections.svg: *in_git
       - outputs/figures/spread.png: *in_git
+      - outputs/figures/spread.svg: *in_git
       - outputs/tables/embeddings.csv: *in_git
       - outputs/figures/embeddings.png: *in_git
+      - outputs/figures/embeddings.svg: *in_git
     metrics:
       - outputs/metrics/projections.json: *in_git
 
@@ -144,8 +165,9 @@ stages:
     deps:
       [notebooks/10_certificates.ipynb, outputs/tables/table1.csv, outputs/tables/table2.csv,
        outputs/tables/table3.csv, outputs/tables/table4.csv, outputs/tables/conjecture1_solver.csv,
-       epa_core, epa_tools/files.py, notebooks/epa_lab/checks, notebooks/epa_lab/report,
-       requirements.txt]
+       epa_core, epa_tools/files.py, notebooks/epa_lab/checks/witness.py,
+       notebooks/epa_lab/paper/printed.py, notebooks/epa_lab/paper/solutions.py,
+       notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/10_certificates.ipynb: *in_git
       - outputs/tables/certificates.csv: *in_git
@@ -156,11 +178,15 @@ stages:
   errata:
     cmd: python notebooks/run_stage.py notebooks/11_errata.ipynb
     deps:
-      [notebooks/11_errata.ipynb, outputs/tables/table1.csv, outputs/tables/table2.csv,
-       outputs/tables/table3.csv, outputs/tables/table4.csv, outputs/tables/lemmas.csv,
-       outputs/tables/projections.csv, outputs/metrics/projections.json, outputs/metrics/conjecture1.json,
-       outputs/metrics/guarantees.json, outputs/metrics/lemma4.json, outputs/metrics/lemmas.json,
-       epa_core, epa_tools/files.py, notebooks/epa_lab/report, requirements.txt]
+      [notebooks/11_errata.ipynb, data/paper_table1.csv, data/paper_table2.csv,
+       data/paper_table3.csv, data/paper_table4.csv, outputs/tables/table1.csv,
+       outputs/tables/table2.csv, outputs/tables/table3.csv, outputs/tables/table4.csv,
+       outputs/tables/lemmas.csv, outputs/tables/projections.csv, outputs/metrics/projections.json,
+       outputs/metrics/conjecture1.json, outputs/metrics/guarantees.json,
+       outputs/metrics/lemma4.json, outputs/metrics/lemmas.json,
+       epa_core, epa_tools/files.py, notebooks/epa_lab/paper/errata.py,
+       notebooks/epa_lab/paper/findings.py, notebooks/epa_lab/paper/printed.py,
+       notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/11_errata.ipynb: *in_git
       - outputs/tables/errata.csv: *in_git
@@ -170,21 +196,31 @@ stages:
     cmd: python notebooks/run_stage.py notebooks/12_your_own_matrix.ipynb own_matrix
     params: [own_matrix]
     deps:
-      [notebooks/12_your_own_matrix.ipynb, epa_core, epa_tools, notebooks/epa_lab/report, requirements.txt]
+      [notebooks/12_your_own_matrix.ipynb,
+       epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/files.py, epa_tools/formats,
+       epa_tools/inputs.py, epa_tools/minimize, epa_tools/orderings, epa_tools/threshold.py,
+       epa_tools/verifier, notebooks/epa_lab/examples/banded.py,
+       notebooks/epa_lab/examples/samples.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+       notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/12_your_own_matrix.ipynb: *in_git
       - outputs/tables/own_matrix.csv: *in_git
       - outputs/tables/own_matrix.md: *in_git
       - outputs/tables/own_matrix.tex: *in_git
       - outputs/figures/own_matrix.png: *in_git
+      - outputs/figures/own_matrix.svg: *in_git
 
   layouts:
     cmd: python notebooks/run_stage.py notebooks/17_layouts.ipynb layouts
     params: [layouts]
     deps:
-      [notebooks/17_layouts.ipynb, epa_core, epa_tools/files.py, epa_tools/inputs.py,
-       epa_tools/compiled.py, epa_tools/bounds, epa_tools/layouts, epa_tools/minimize,
-       epa_tools/orderings, epa_tools/verifier, notebooks/epa_lab/report, requirements.txt]
+      [notebooks/17_layouts.ipynb,
+       epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/files.py, epa_tools/inputs.py,
+       epa_tools/layouts, epa_tools/minimize, epa_tools/orderings, epa_tools/threshold.py,
+       epa_tools/verifier, notebooks/epa_lab/paper/figures.py, notebooks/epa_lab/paper/printed.py,
+       notebooks/epa_lab/report/experiment.py, notebooks/epa_lab/report/parameters.py,
+       notebooks/epa_lab/report/plots.py, notebooks/epa_lab/report/tables.py,
+       notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/17_layouts.ipynb: *in_git
       - outputs/layouts.md: *in_git
@@ -192,4 +228,6 @@ stages:
       - outputs/tables/layouts.md: *in_git
       - outputs/tables/layouts.tex: *in_git
       - outputs/figures/layouts.png: *in_git
+      - outputs/figures/layouts.svg: *in_git
       - outputs/figures/layouts_defined.png: *in_git
+      - outputs/figures/layouts_defined.svg: *in_git

@@ -37,7 +37,6 @@ def play(tmp_path, monkeypatch):
     monkeypatch.delenv(outputs.STAGING, raising=False)
     monkeypatch.setattr(parallel, "cpu_count", lambda: 1)
     monkeypatch.setattr(plots, "publish_figure", lambda *_: plots.plt.close())
-    monkeypatch.setattr("epa_lab.report.plots.publish_figure", plots.publish_figure)
 
     def run(chapter, **changes):
         shown, names = [], {}
