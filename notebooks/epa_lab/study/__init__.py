@@ -1,1 +1,1 @@
-"""The Harwell-Boeing study: its matrices, the published figures, and runs that resume."""
+"""The studies and benchmarks: measured once by `measure`, stored, and shown by their chapters."""

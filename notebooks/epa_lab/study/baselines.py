@@ -16,10 +16,6 @@ from epa_core.sdp.solve import solve_sdp
 from epa_lab.study.task import Task
 
 
-def fingerprint(task: Task) -> str:
-    return task.fingerprint(__name__)
-
-
 def run(task: Task) -> dict[str, Any]:
     graph = task.shuffled
     with threadpool_limits(1):

@@ -18,6 +18,11 @@ def published() -> pd.DataFrame:
     return pd.read_csv(project_root() / "data" / "harwell_boeing.csv")
 
 
+def located(folder: Path) -> Path:
+    """The folder, or its `harwell_boeing` if each collection has a folder of its own there."""
+    return inner if (inner := folder / "harwell_boeing").is_dir() else folder
+
+
 def load(folder: str | os.PathLike[str], name: str) -> Graph:
     """The graph of `folder/name.mtx`, in which stored zeros are edges, as in the benchmark.
 

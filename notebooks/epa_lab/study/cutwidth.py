@@ -1,7 +1,8 @@
-"""`minimize_cutwidth` on the 252 instances of CMPLIB, and the published means beside ours."""
+"""`minimize_cutwidth` on the 252 instances of CMPLIB."""
 
 import re
-from functools import cache
+from collections.abc import Iterator
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -10,35 +11,32 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from epa_core.arrays import Ints
 from epa_core.graph import Graph
-from epa_lab.report.outputs import project_root, save
-from epa_lab.study.resume import resumable_map
-from epa_lab.study.task import Task
+from epa_lab.report.experiment import require
+from epa_lab.study import orders, rechecks
+from epa_lab.study.cutwidth_findings import SETS as SETS
+from epa_lab.study.cutwidth_findings import by_set as by_set
+from epa_lab.study.cutwidth_findings import instances
+from epa_lab.study.rechecks import Finding
+from epa_lab.study.stored import Stored, save_table
+from epa_lab.study.task import Task, run_all
 from epa_tools.formats.read import read_graph
+from epa_tools.formats.source import GraphFileError, printable
 from epa_tools.layouts.bisection import bisection_sdp
 from epa_tools.layouts.cuts import cuts
 from epa_tools.layouts.minimize import minimize_cutwidth
 from epa_tools.layouts.starts import best_projection
 from epa_tools.orderings.spectral import spectral_embedding
 
-SETS = {"small": "Small", "grid": "Grid", "harwell_boeing": "Harwell-Boeing", "other": "Others"}
-# Mean cutwidths, second-hand, from Tables 2 and 3 of V. G. M. Santos's dissertation (2018).
-PUBLISHED_MEANS = pd.DataFrame(
-    {
-        "best_known": [4.92, 11.56, 311.55],
-        "alns_best": [4.92, 11.56, 311.80],
-        "alns_mean": [4.93, 11.56, 315.01],
-        "vfs": [None, 12.23, 314.39],
-    },
-    index=["small", "grid", "harwell_boeing"],
-)
+SAMPLE = {"folder": "data", "names": ["sample_mesh"], "seed": 0, "effort": 0.1, "scheduler": ""}
+# The Harwell-Boeing matrices on which the settings were chosen.
+TUNED_ON = """
+    494_bus 662_bus can_445 dwt_361 dwt_503 dwt_592 fs_541_1 gre_512 hor_131 impcol_d mbeacxc nos5
+    saylr3 shl_0 shl_400 str_0 str_200 str_600 west0381 west0479 west0655
+""".split()  # noqa: SIM905
 _PROJECTIONS = 100
-_MODULES = ("epa_tools.layouts", "epa_tools.orderings.spectral", __name__)
-
-
-def instances() -> pd.DataFrame:
-    """One row an instance. `data/README.md` explains and credits the columns."""
-    return pd.read_csv(project_root() / "data" / "cutwidth.csv", dtype={"published": "Int64"})
+_WHERE = "docs/layouts.md says where to get the graphs"
 
 
 def load(folder: Path, names: list[str]) -> dict[str, Graph]:
@@ -46,13 +44,15 @@ def load(folder: Path, names: list[str]) -> dict[str, Graph]:
 
     Runs of underscores count as one. A name in `instances()` must have its n and m.
     """
+    if not folder.is_dir():
+        raise GraphFileError(printable(f"{folder}: no such folder; {_WHERE}"))
     files: dict[str, list[Path]] = {}
     for path in sorted(filter(Path.is_file, folder.rglob("*"))):
         files.setdefault(re.sub("_+", "_", path.name.split(".")[0]), []).append(path)
     sizes, graphs = {row.name: (row.n, row.m) for row in instances().itertuples()}, {}
     for name in names:
         if len(found := files.get(name, [])) != 1:
-            raise ValueError(f"{folder} has {len(found)} files named {name}: see docs/layouts.md")
+            raise GraphFileError(printable(f"{folder}: {len(found)} files named {name}; {_WHERE}"))
         graph = read_graph(found[0])
         if (graph.n, graph.m) != sizes.get(name, (graph.n, graph.m)):
             raise ValueError(
@@ -68,10 +68,7 @@ def compute(
     """Run what is not saved yet. No names means all 252."""
     graphs = load(folder, names or list(instances().name))
     tasks = [Task(name, graph, seed, {"effort": float(effort)}) for name, graph in graphs.items()]
-    saved = project_root() / "scratch" / "cutwidth_study"
-    rows = resumable_map(
-        run, tasks, saved, lambda t: t.fingerprint(*_MODULES), lambda t: t.graph.m, scheduler
-    )
+    rows = run_all(run, tasks, "cutwidth_study", lambda task: task.graph.m, scheduler)
     table = pd.DataFrame([{"name": name, "n": g.n, "m": g.m} for name, g in graphs.items()])
     table = table.merge(instances().drop(columns=["n", "m"]), on="name", how="left")
     return table.fillna({"set": "other"}).join(pd.DataFrame(rows))
@@ -92,26 +89,45 @@ def run(task: Task) -> dict[str, Any]:
             for name, vectors in embeddings.items()
         }
     order = task.rows[result.indices]
-    found = {"width": cuts(task.graph, order).max(), "seconds": seconds, "order": order}
+    found = {"width": _width(task.graph, order), "seconds": seconds, "order": order}
     bound = {"lower_bound": result.lower_bound, "bound_source": result.bound_source}
     return projected | found | bound
 
 
 def save_results(table: pd.DataFrame) -> None:
     for name, order in zip(table.name, table.order, strict=True):
-        save(f"cutwidth/orders/{name}.txt", "".join(f"{row + 1}\n" for row in order))
-    text = table.drop(columns="order").to_csv(index=False, lineterminator="\n")
-    save("cutwidth/results.csv", text)
+        orders.save(f"cutwidth/orders/{name}.txt", order)
+    save_table("cutwidth/results.csv", table.drop(columns="order"))
 
 
-def by_set(table: pd.DataFrame) -> pd.DataFrame:
-    """Means, beside the published ones for each set that was run in full."""
-    groups = table.assign(proven=table.width == table.lower_bound).groupby("set", sort=False)
-    means = groups[["spectral", "sdp", "width", "lower_bound", "seconds"]].mean()
-    means = means.assign(size=groups.size(), proven=groups.proven.sum(), most=groups.seconds.max())
-    complete = means["size"] == instances().set.value_counts().reindex(means.index)
-    means = means.join(PUBLISHED_MEANS.reindex(means.index[complete]))
-    return means.assign(title=means.index.map(SETS))
+def measure(folder: Path, names: list[str], seed: int, effort: float, scheduler: str) -> None:
+    table = compute(folder, names, seed, effort, scheduler)
+    table["tuning"] = table.name.isin(TUNED_ON)
+    # A grid of p by q vertices, p <= q, has cutwidth p + 1 (Rolim, Sýkora and Vrťo; second-hand).
+    grids = table[table.set == "grid"]
+    optima = [min(map(int, re.findall(r"\d+", name))) + 1 for name in grids.name]
+    table.loc[grids.index, "published"] = optima
+    require(table.lower_bound <= table[["width", "published"]].min(axis=1), table, "bound <= width")
+    require(grids.width >= optima, grids, "width >= p + 1")
+    save_results(table)
+
+
+def recheck(stored: Stored, folder: Path) -> Iterator[Finding]:
+    table = stored.table()
+    graphs = load(folder, list(table.name))
+    for row in table.itertuples():
+        graph, path = graphs[row.name], stored.root / f"cutwidth/orders/{row.name}.txt"
+        yield rechecks.ordering(row.name, path, graph.n, partial(_width, graph), row.width)
+        yield Finding("certificates", row.name, "not stored")
+    seed, settings = stored.parameters["seed"], {"effort": float(stored.parameters["effort"])}
+    for row in rechecks.sample(table, count=8, most_seconds=3).itertuples():
+        again = run(Task(row.name, graphs[row.name], seed, settings))
+        now = again["lower_bound"], again["width"]
+        yield rechecks.rerun(row.name, (row.lower_bound, row.width), now)
+
+
+def _width(graph: Graph, order: Ints) -> int:
+    return int(cuts(graph, order).max())
 
 
 @cache

@@ -3,7 +3,7 @@
 import io
 import time
 import warnings
-from functools import cache
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +13,12 @@ from threadpoolctl import threadpool_limits
 
 from epa_core.graph import Graph
 from epa_core.labelling import invert
-from epa_lab.report.outputs import project_root
-from epa_lab.report.samples import mesh
-from epa_lab.study.resume import resumable_map
-from epa_lab.study.task import Task
+from epa_lab.report.experiment import require
+from epa_lab.report.outputs import project_root, save
+from epa_lab.study import orders, rechecks, scaling
+from epa_lab.study.rechecks import Finding
+from epa_lab.study.stored import Stored, save_table
+from epa_lab.study.task import Task, run_all
 from epa_tools.formats.read import read_graph
 from epa_tools.formats.source import GraphFileError, printable
 from epa_tools.minimize.driver import MinimizeResult, minimize_bandwidth
@@ -24,6 +26,17 @@ from epa_tools.minimize.record import Progress
 from epa_tools.minimize.witness import certificate
 from epa_tools.verifier import claims
 
+SAMPLE = {
+    "folder": "data",
+    "names": ["sample_mesh"],
+    "alone": ["sample_mesh"],
+    "seed": 0,
+    "effort": 0.1,
+    "scheduler": "",
+}
+# A proof by the sparse SDP has two numbers an edge, and can take megabytes. Each certificate is
+# verified, but git keeps only those up to this size.
+MOST_CERTIFICATE_BYTES = 300_000
 _SUFFIXES = (".mtx.gz", ".mtx", ".graph")
 
 
@@ -53,29 +66,69 @@ def compute(
     """Run what is not saved yet. No names means all 31; others lack the recorded columns."""
     known, settings = recorded(), {"effort": float(effort)}
     tasks = [Task(name, load(folder, name), seed, settings) for name in names or known.name]
-    saved = project_root() / "scratch" / "large"
-    rows = resumable_map(run, tasks, saved, fingerprint, lambda task: task.graph.n, scheduler)
+    rows = run_all(run, tasks, "large", scheduler=scheduler)
     figures = known[["name", "boost_rcm", "released", "released_bound"]].convert_dtypes()
     return pd.DataFrame(rows).merge(figures, on="name", how="left")
 
 
-def fingerprint(task: Task) -> str:
-    folders = (f"epa_tools.{name}" for name in ("bounds", "minimize", "orderings", "verifier"))
-    return task.fingerprint(*folders, __name__)
+def measure(
+    folder: Path, names: list[str], alone: list[str], seed: int, effort: float, scheduler: str
+) -> None:
+    table = compute(folder, names, seed, effort, scheduler)
+    widths = table[["bandwidth", "without_sdp", "in_one_second", "boost_rcm"]].astype(float)
+    bounds = table[["lower_bound", "bound_without_sdp"]]
+    require(bounds.max(axis=1) <= widths.min(axis=1), table, "bound <= bandwidth")
+    require(table.in_one_second <= table.rcm, table, "no wider than RCM under a time limit")
+    table["certificate_stored"] = table.certificate.map(len) <= MOST_CERTIFICATE_BYTES
+    for row in table.itertuples():
+        orders.save(f"large/orders/{row.name}.txt.xz", row.order)
+        if row.certificate_stored:
+            save(f"large/certificates/{row.name}.npz", row.certificate)
+    save_table("large/results.csv", table.drop(columns=["trace", "order", "certificate"]))
+    steps = [(row.name, *step) for row in table.itertuples() for step in row.trace]
+    save_table("large/traces.csv", pd.DataFrame(steps, columns=["name", "seconds", "bandwidth"]))
+    runs = [
+        {"name": name} | scaling.measure(load(folder, name), seed, effort)
+        for name in table.name[table.name.isin(alone)]
+    ]
+    columns = ["name", "seconds", "megabytes", "ours", "bound"]
+    save_table("large/all_cores.csv", pd.DataFrame(runs, columns=columns))
+
+
+def recheck(stored: Stored, folder: Path) -> Iterator[Finding]:
+    table = stored.table()
+    graphs = {name: load(folder, name) for name in table.name}
+    for row in table.itertuples():
+        graph = graphs[row.name]
+        if stored.has("large/orders"):
+            path = stored.root / f"large/orders/{row.name}.txt.xz"
+            yield rechecks.bandwidth_ordering(row.name, path, graph, row.bandwidth)
+        else:
+            yield Finding("orderings", row.name, "not stored")
+        if getattr(row, "certificate_stored", False):
+            path = stored.root / f"large/certificates/{row.name}.npz"
+            yield rechecks.bandwidth_certificate(row.name, path, graph, row.lower_bound)
+        else:
+            yield Finding("certificates", row.name, "not stored")
+    seed, effort = stored.parameters["seed"], stored.parameters["effort"]
+    for row in rechecks.sample(table, count=3, most_seconds=9).itertuples():
+        then = row.lower_bound, row.bandwidth
+        yield rechecks.bandwidth_rerun(row.name, graphs[row.name], seed, effort, then)
 
 
 def run(task: Task) -> dict[str, Any]:
     """All runs on one matrix, on one core, from the file's own order."""
     graph = task.graph
     with threadpool_limits(1):
-        load_kernels()
+        scaling.load_kernels()
         matrix, start = graph.adjacency, time.perf_counter()
         rcm = reverse_cuthill_mckee(matrix, symmetric_mode=True)
         rcm_seconds = time.perf_counter() - start
         full, trace = _traced(task)
         without, trace_without = _traced(task, sdp=False)
         hurried, hurried_trace = _traced(task, time_limit=1)
-        claim, arrays = claims.read(io.BytesIO(certificate(task.name, graph, full.proof)))
+        proof = certificate(task.name, graph, full.proof)
+        claim, arrays = claims.read(io.BytesIO(proof))
         claims.check(claim, arrays, matrix)
     return {
         "name": task.name,
@@ -93,6 +146,8 @@ def run(task: Task) -> dict[str, Any]:
         "in_one_second": hurried.bandwidth,
         "seconds_when_limited": hurried_trace[-1][0],
         "trace": trace,
+        "order": full.indices,
+        "certificate": proof,
     }
 
 
@@ -110,10 +165,3 @@ def _traced(task: Task, **options: Any) -> tuple[MinimizeResult, list[tuple[floa
     if result.status == "interrupted":
         raise KeyboardInterrupt
     return result, [*trace, (seconds, result.bandwidth)]
-
-
-@cache
-def load_kernels() -> None:
-    """Numba compiles on first use, which should not count towards a matrix's time."""
-    for n in (300, 1300):
-        minimize_bandwidth(mesh(n), effort=0.1)

@@ -11,12 +11,6 @@ from epa_tools.minimize.driver import MinimizeResult, minimize_bandwidth
 from epa_tools.minimize.witness import certificate
 
 
-def fingerprint(task: Task) -> str:
-    return task.fingerprint(
-        "epa_tools.bounds", "epa_tools.minimize", "epa_tools.orderings", __name__
-    )
-
-
 def run(task: Task) -> dict[str, Any]:
     """The order and the certificate are in the file's rows, from 0."""
     result, seconds = _timed(task, sdp=True)

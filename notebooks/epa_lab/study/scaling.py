@@ -1,6 +1,7 @@
 """The time and the memory of `minimize_bandwidth`, alone on all cores in a fresh process."""
 
 import time
+from functools import cache
 from typing import Any
 
 import psutil
@@ -10,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from epa_core.graph import Graph
 from epa_core.labelling import invert
-from epa_lab.study.large import load_kernels
+from epa_lab.report.samples import mesh
 from epa_tools.minimize.driver import minimize_bandwidth
 
 
@@ -18,6 +19,13 @@ def measure(graph: Graph, seed: int, effort: float = 1.0) -> dict[str, Any]:
     """`megabytes` is the most that the whole process held at any report of progress."""
     with ProcessPoolExecutor(max_workers=1) as pool:
         return dict(pool.submit(_run, Graph(graph.n, graph.edges), seed, effort).result())
+
+
+@cache
+def load_kernels() -> None:
+    """Numba compiles on first use, which should not count towards a matrix's time."""
+    for n in (300, 1300):
+        minimize_bandwidth(mesh(n), effort=0.1)
 
 
 def _run(graph: Graph, seed: int, effort: float) -> dict[str, Any]:

@@ -3,24 +3,22 @@
 import hashlib
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
-from importlib import import_module
-from importlib.metadata import version
-from pathlib import Path
-from typing import Any, TypeVar
+from functools import cached_property, partial
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_core.labelling import invert
+from epa_lab.report.outputs import project_root
+from epa_lab.study import origin
+from epa_lab.study.resume import resumable_map
 
 Result = TypeVar("Result")
-
-# The code that every result depends on.
-_CORE = ("epa_core", "epa_lab.study.task")
+Row: TypeAlias = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,16 +54,39 @@ class Task:
         """That of an order of `shuffled`, measured on the file's own graph."""
         return self.graph.bandwidth(invert(self.rows[order]))
 
-    def fingerprint(self, *modules: str) -> str:
-        """Changes with the matrix, the settings, the libraries, and the core or these modules."""
-        text = json.dumps([self.graph.n, self.seed, self.settings, _digest(*_CORE, *modules)])
+    def fingerprint(self) -> str:
+        """Changes with the matrix, the seed and the settings."""
+        text = json.dumps([self.graph.n, self.seed, self.settings])
         return hashlib.sha256(text.encode() + self.graph.edges.tobytes()).hexdigest()
 
 
-@cache
-def _digest(*modules: str) -> str:
-    files = []
-    for path in (Path(str(import_module(name).__file__)) for name in modules):
-        files += sorted(path.parent.rglob("*.py")) if path.stem == "__init__" else [path]
-    libraries = " ".join(version(name) for name in ("numba", "numpy", "scipy"))
-    return hashlib.sha256(libraries.encode() + b"".join(map(Path.read_bytes, files))).hexdigest()
+def run_all(
+    function: Callable[[Task], Row],
+    tasks: Sequence[Task],
+    folder: str,
+    cost: Callable[[Task], float] = lambda task: task.graph.n,
+    scheduler: str = "",
+) -> list[Row]:
+    """Run the tasks whose results are not in `scratch/<folder>` yet, and save each at once.
+
+    A record names one commit and one machine for all its rows. So a saved result counts only if
+    all our code, the libraries and the kind of processor are as they were.
+    """
+    code = origin.code_digest()
+    made_by = f"{function.__module__}.{function.__name__} {code} {origin.processor(scheduler)}"
+    return resumable_map(
+        partial(_with_code, code, function),
+        tasks,
+        project_root() / "scratch" / folder,
+        lambda task: f"{task.fingerprint()} {made_by}",
+        cost,
+        scheduler,
+    )
+
+
+def _with_code(code: str, function: Callable[[Task], Row], task: Task) -> Row:
+    """A worker on a cluster may have another checkout, and a local one may see an edit."""
+    row = function(task)
+    if origin.code_digest() != code:
+        raise ValueError(f"{task} ran with other code or libraries than the study began with")
+    return row

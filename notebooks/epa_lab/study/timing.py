@@ -1,13 +1,10 @@
 """Time a solve and measure its peak memory, in a process of its own."""
 
 import os
-import platform
-import re
 import sys
 import time
 from concurrent.futures import wait
 from contextlib import suppress
-from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -17,6 +14,7 @@ from loky import ProcessPoolExecutor
 from epa_core.limits import TooLargeError
 from epa_core.sdp.solve import solve_sdp
 from epa_lab.report.samples import graph_named
+from epa_lab.study import origin
 
 
 def measure(names: list[str], method: str, tol: float, cap: float) -> list[dict[str, Any]]:
@@ -38,14 +36,7 @@ def measure(names: list[str], method: str, tol: float, cap: float) -> list[dict[
 
 
 def hardware() -> str:
-    name = platform.machine()
-    with suppress(OSError):
-        if match := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
-            name = match[1]
-    memory = psutil.virtual_memory().total / 2**30
-    return (
-        f"{name}, {psutil.cpu_count()} cores, {memory:.0f} GiB, Python {platform.python_version()}"
-    )
+    return f"{origin.processor()}, Python {origin.versions()['python']}"
 
 
 def _solve_all(names: list[str], method: str, tol: float, cap: float) -> list[dict[str, Any]]:

@@ -1,0 +1,59 @@
+"""The measurement of Algorithm 2 under the paper's limits on its rounds."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epa_core import families
+from epa_lab.report import studies
+from epa_lab.report.parallel import parallel_map
+from epa_lab.report.parameters import check
+from epa_lab.study.rechecks import Finding
+from epa_lab.study.round_findings import papers_method
+from epa_lab.study.stored import Stored, save_table
+
+SAMPLE = {
+    "instances": ["T_2_5", "cat_5_10_15_20"],
+    "rounds": {"interior": 12, "bundle": 7},
+    "tol": 1e-4,
+    "only_papers_method": False,
+}
+_RERUNS = 4  # the smallest graphs
+
+
+def measure(
+    instances: list[str], rounds: dict[str, int], tol: float, only_papers_method: bool = False
+) -> None:
+    check(instances=instances)
+    graphs = {name: families.build(name).graph for name in instances}
+    rows: list[dict[str, Any]] = []
+    for method, limit in rounds.items():
+        names = [
+            name
+            for name, graph in graphs.items()
+            if not only_papers_method or papers_method(graph.n, graph.m) == method
+        ]
+        solve = partial(studies.interval, method=method, tol=tol, rounds=limit)
+        for row in parallel_map(solve, names, cost=lambda name: graphs[name].n):
+            rows.append(row | {"m": graphs[row["instance"]].m, "method": method, "rounds": limit})
+    save_table("round_limits/results.csv", pd.DataFrame(rows))
+
+
+def recheck(stored: Stored, folder: Path | None) -> Iterator[Finding]:
+    """Two certified intervals must overlap, and what converged must still converge."""
+    tol = stored.parameters["tol"]
+    for row in stored.table().nsmallest(_RERUNS, "n").itertuples():
+        now = studies.interval(row.instance, method=row.method, tol=tol, rounds=row.rounds)
+        subject = f"{row.instance} by {row.method}"
+        change = (
+            f"{row.sdp_lower} to {row.sdp_upper} is now {now['sdp_lower']} to {now['sdp_upper']}"
+        )
+        if max(row.sdp_lower, now["sdp_lower"]) > min(row.sdp_upper, now["sdp_upper"]):
+            yield Finding("reruns", subject, "differs", f"invalid, with no overlap: {change}")
+        elif row.converged and not now["converged"]:
+            yield Finding("reruns", subject, "differs", f"weaker, and unconverged: {change}")
+        else:
+            yield Finding("reruns", subject)
