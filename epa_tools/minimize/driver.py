@@ -1,23 +1,13 @@
 """`minimize_bandwidth`: the narrowest ordering that we can find, and the best bound."""
 
-import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Real
-from typing import Literal
 
-import numpy as np
-
-from epa_core import limits
 from epa_core.labelling import Labelling
-from epa_core.sdp.interval import OutOfTime
-from epa_core.sdp.threads import one_thread
 from epa_tools.inputs import GraphSource, load
-from epa_tools.minimize.record import Bound, Progress, Record
-from epa_tools.minimize.strategy import solve_component
-
-Status = Literal["finished", "time limit", "interrupted"]
+from epa_tools.minimize.strategy import bandwidth_objective
+from epa_tools.run import Bound, Progress, Run
+from epa_tools.run import Status as Status
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +38,16 @@ class MinimizeResult(Labelling):
     def bound_source(self) -> str:
         """The first of "degree", "density", "alpha", "gamma", "search" and "sdp" to reach it."""
         return self.proof.source
+
+    @property
+    def bound_program(self) -> str | None:
+        """Which SDP gave the bound, such as "separation" or "sparse". None if no SDP did."""
+        return self.proof.program
+
+    @property
+    def width(self) -> int:
+        """The same as `bandwidth`, under the name that the other objectives use."""
+        return self.bandwidth
 
     @property
     def optimal(self) -> bool:
@@ -101,20 +101,7 @@ def minimize_bandwidth(
     >>> result.bandwidth, result.optimal
     (4, True)
     """
-    limits.check_whole("seed", seed, least=0)
-    limits.check_time_limit(time_limit)
-    if not (isinstance(effort, Real) and 0 < effort <= 1e6):
-        raise ValueError(f"effort must be a number above 0 and at most 1e6, not {effort!r}")
-    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
-    graph, rng = load(graph, drop_below), np.random.default_rng(seed)
-    record = Record(graph, deadline, callback)
-    try:
-        with one_thread():
-            for component in record.components():
-                solve_component(record, component, rng, float(effort), sdp)
-        status: Status = "time limit" if record.hurried else "finished"
-    except OutOfTime:
-        status = "time limit"
-    except KeyboardInterrupt:
-        status = "interrupted"
-    return MinimizeResult(graph, record.whole_order(), record.bound, record.embedding, status)
+    run = Run(seed, time_limit, effort, callback)
+    graph = load(graph, drop_below)
+    order = run.solve(bandwidth_objective(sdp), graph)
+    return MinimizeResult(graph, order, run.bounds.best, run.embedding, run.status)

@@ -15,13 +15,13 @@ from epa_tools.bounds.counting import ball_bounds
 from epa_tools.bounds.covering import covering_bound
 from epa_tools.bounds.sparse import SparseSDP
 from epa_tools.minimize.proofs import branch
-from epa_tools.minimize.record import Record
 from epa_tools.minimize.team import Job, run_together
 from epa_tools.orderings.multilevel import Hierarchy
 from epa_tools.orderings.search import Search
 from epa_tools.orderings.spectral import spectral_embedding
 from epa_tools.orderings.springs import settle, step_work
 from epa_tools.orderings.traversal import distances_from, level_order
+from epa_tools.run import Record
 
 # Work is counted in looks at an edge. At effort 1 it is _WORK times the cost of a step of the
 # springs to the power _GROWTH, so that a matrix ten times the size takes twice as long.
@@ -46,11 +46,10 @@ class Candidate(NamedTuple):
 class LargeStrategy:
     """Rounds of jobs. Each job has its own seed and amount of work, whichever core runs it."""
 
-    def __init__(
-        self, record: Record, graph: Graph, rng: np.random.Generator, effort: float
-    ) -> None:
+    def __init__(self, record: Record, sdp: bool) -> None:
         record.report()
-        self._record, self._rng, self._effort = record, rng, effort
+        graph, effort = record.graph, record.run.effort
+        self._record, self._rng, self._effort, self._sdp = record, record.run.rng, effort, sdp
         self._graph: Graph = run_together(record, [partial(_renumbered, graph)], (0, 0))[0]
         record.renumber(self._graph)
         # Components share the work that the whole graph would get.
@@ -58,9 +57,9 @@ class LargeStrategy:
         self._work = effort * whole * record.share * max(1, graph.n / _PATIENT_FROM) ** 0.5
         self._steps = _SPRINGS * self._work / step_work(graph)
 
-    def run(self, sdp: bool) -> None:
+    def run(self) -> None:
         record = self._record
-        for done in self._rounds(sdp):
+        for done in self._rounds(self._sdp):
             record.report(done)
             if record.satisfied:
                 return
@@ -72,8 +71,8 @@ class LargeStrategy:
         jobs: list[Job] = [self._quick, self._spectral, self._balls]
         (hierarchy, quick), points, _ = run_together(record, jobs, (0, 0.05))
         trials = partial(self._trials, hierarchy, self._steps / count)
-        if not sdp or record.embedding == "none":
-            record.embedding = "spectral"
+        if not sdp or record.run.embedding == "none":
+            record.run.embedding = "spectral"
         yield 0.05
 
         # The first eigenvector alone gives the classic spectral ordering.
@@ -86,7 +85,7 @@ class LargeStrategy:
         jobs = [embed, *trials(starts)]
         relaxation, *field = run_together(record, jobs, (0.05, 0.25))
         if relaxation:
-            points, record.embedding = relaxation.points, "sdp"
+            points, record.run.embedding = relaxation.points, "sdp"
         yield 0.25
 
         lines = list((points @ rng.normal(size=(points.shape[1], count - len(field)))).T)
@@ -168,7 +167,7 @@ class LargeStrategy:
         """Prove the SDP's bound, and let the branching search go on from the best."""
         flops = _FLOPS_PER_LOOK * self._work
         if relaxation and (proved := relaxation.prove(record.bound.value, flops, record.report)):
-            record.raise_bound({"sdp": proved[0]}, proved[1])
+            record.raise_bound({"sdp": proved[0]}, proved[1], program="sparse")
         if record.bound.value <= _WIDEST_BRANCHING * self._effort**0.5:
             work = int(_BRANCHING_WORK * self._effort * record.share)
             branch(record, self._graph, work, first_impact(self._graph))

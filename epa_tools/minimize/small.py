@@ -1,14 +1,12 @@
 """How the work on one small component is shared among starts, searches and bounds."""
 
 import math
-import time
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
 from epa_core.arrays import Floats, Ints
-from epa_core.graph import Graph
 from epa_core.labelling import invert
 from epa_core.projection import improvements
 from epa_core.theory import round_up
@@ -16,11 +14,11 @@ from epa_tools.bounds.branching import first_impact
 from epa_tools.bounds.counting import ball_bounds
 from epa_tools.bounds.subsets import SubsetSDP
 from epa_tools.minimize.proofs import SLICE, branch, separate
-from epa_tools.minimize.record import Record
 from epa_tools.orderings.annealing import anneal
 from epa_tools.orderings.search import Search
 from epa_tools.orderings.spectral import centre_repeatedly, spectral_embedding
 from epa_tools.orderings.traversal import level_order
+from epa_tools.run import Record
 
 # Work is counted in looks at an edge. These are the amounts at effort 1.
 _WORK_PER_VERTEX, _MOST_WORK, _MOST_CLOSING = 2_500_000, 1_200_000_000, 1_500_000_000
@@ -39,17 +37,17 @@ _LEAST_ANNEALING = 500  # for each edge; with less, annealing only disturbs a st
 class SmallStrategy:
     """Puts what it finds into `record`, and stops when that is satisfied."""
 
-    def __init__(
-        self, record: Record, graph: Graph, rng: np.random.Generator, effort: float
-    ) -> None:
-        self._record, self._graph, self._rng, self._effort = record, graph, rng, effort
+    def __init__(self, record: Record, sdp: bool) -> None:
+        graph, effort = record.graph, record.run.effort
+        self._record, self._graph, self._rng, self._effort = record, graph, record.run.rng, effort
+        self._sdp = sdp
         self._work = int(effort * min(_WORK_PER_VERTEX * graph.n, _MOST_WORK))
         self._impact = first_impact(graph)
         self._searched = 0  # the best bound without an SDP
 
-    def run(self, sdp: bool) -> None:
+    def run(self) -> None:
         """The cheap means come first, since they often suffice."""
-        record, graph, work = self._record, self._graph, self._work
+        record, graph, work, sdp = self._record, self._graph, self._work, self._sdp
         count = int(np.clip(work // (15_000 * graph.m), 2, min(64, 16 * self._effort**0.5 + 2)))
         record.report()
         record.raise_bound(ball_bounds(graph, 1 + work // (20 * graph.m), record.has_time))
@@ -74,8 +72,8 @@ class SmallStrategy:
         record, graph = self._record, self._graph
         record.report(0.1)
         vectors = self._embed() if sdp else spectral_embedding(graph, record.report)
-        if not sdp or record.embedding == "none":
-            record.embedding = "sdp" if sdp else "spectral"
+        if not sdp or record.run.embedding == "none":
+            record.run.embedding = "sdp" if sdp else "spectral"
         lines = int(np.clip(self._work // (500 * count * graph.m), 8, 30))
         for k, seed in enumerate(self._rng.integers(2**62, size=count)):
             record.report()
@@ -90,16 +88,19 @@ class SmallStrategy:
         """The sharpened SDP's embedding, shape (rank, n). Its bound goes into the record."""
         record = self._record
         # Under a time limit, half of what is left is kept for the searches.
-        halfway = (time.monotonic() + record.deadline) / 2
+        past_halfway = record.timer(0.5)
         most = min(_SDP_ROUNDS * self._effort**0.5, self._work / (1500 * self._graph.m), 60)
         rounds, relaxation = max(2, int(most)), SubsetSDP(self._graph, record.bound.value)
         for number, estimate in enumerate(islice(relaxation.rounds(record.report), rounds), 1):
-            record.hurried |= (late := time.monotonic() > halfway)
+            if late := past_halfway():
+                record.run.status = "time limit"
             promising = 1.03 * estimate > record.bound.value
             if promising and (late or number % 4 == 0 or number == rounds):
                 proved = relaxation.certify()
                 # The margin pays for rounding the weights to a certificate's whole numbers.
-                record.raise_bound({"sdp": round_up(proved.width * (1 - 1e-4))}, proved)
+                record.raise_bound(
+                    {"sdp": round_up(proved.width * (1 - 1e-4))}, proved, program="subsets"
+                )
             if late or record.satisfied or (number >= 8 and not promising):
                 break
         return relaxation.points.T

@@ -1,21 +1,47 @@
-"""Which strategy a connected component gets."""
+"""The bandwidth as an objective: its measure, its cheapest bounds, and the choice of a search."""
+
+from functools import partial
 
 import numpy as np
 
+from epa_core.arrays import Ints
 from epa_core.graph import Graph
+from epa_core.labelling import invert
+from epa_tools.bounds.counting import counting_bounds
 from epa_tools.minimize.large import LargeStrategy
-from epa_tools.minimize.record import Record
 from epa_tools.minimize.small import SmallStrategy
+from epa_tools.run import Objective, Record
 
-# Vertices, at effort 1 and at any effort, up to which a dense SDP is worth its cubic cost.
-_SMALL, _LARGEST_SMALL = 1200, 2500
+# The most vertices for which a dense SDP is worth its cubic cost.
+_SMALL = 1200  # at effort 1
+_LARGEST_SMALL = 2500  # at any effort
 
 
-def solve_component(
-    record: Record, graph: Graph, rng: np.random.Generator, effort: float, sdp: bool
-) -> None:
-    """Put orderings and bounds into `record`, until it is satisfied or the work is spent."""
-    if graph.n <= np.clip(_SMALL * effort**0.5, _SMALL, _LARGEST_SMALL):
-        SmallStrategy(record, graph, rng, effort).run(sdp)
+def bandwidth_objective(sdp: bool = True) -> Objective:
+    """Without `sdp`, the embedding is spectral."""
+    return Objective(bandwidth, partial(search, sdp=sdp), _count, measure_each=bandwidths)
+
+
+def bandwidth(graph: Graph, order: Ints) -> int:
+    return graph.bandwidth(invert(order))
+
+
+def bandwidths(graph: Graph, order: Ints, firsts: Ints) -> Ints:
+    """That of each stretch of `order` that begins at a place in `firsts`."""
+    position = invert(order).astype(np.int32)
+    tails, heads = graph.edges.T
+    longest = np.zeros(graph.n, np.int32)
+    np.maximum.at(longest, tails, np.abs(position[tails] - position[heads]))
+    return np.maximum.reduceat(longest[order], firsts).astype(np.int64)
+
+
+def search(record: Record, sdp: bool) -> None:
+    """Put orders and bounds into `record`, until it is satisfied or the work is spent."""
+    if record.graph.n <= np.clip(_SMALL * record.run.effort**0.5, _SMALL, _LARGEST_SMALL):
+        SmallStrategy(record, sdp).run()
     else:
-        LargeStrategy(record, graph, rng, effort).run(sdp)
+        LargeStrategy(record, sdp).run()
+
+
+def _count(record: Record) -> None:
+    record.raise_bound(counting_bounds(record.graph))

@@ -39,10 +39,12 @@ def test_the_summary():
 def test_the_recipe_in_the_help_bands_the_matrix(mode):
     report = json.loads(solve(PATH, "--json", "--order", "order.txt", *mode).stdout)
     p = np.loadtxt("order.txt", dtype=int) - 1
-    i, j = mmread(PATH).tocsr()[p][:, p].nonzero()
+    i, j = mmread(PATH, spmatrix=False).tocsr()[p][:, p].nonzero()
     assert abs(i - j).max() == report["bandwidth"] == report["lower_bound"] == 1
     assert (report["n"], report["m"], report["order"]) == (9, 8, list(p + 1))
-    assert report["input_bandwidth"] == abs(np.subtract(*mmread(PATH).nonzero())).max()
+    assert (
+        report["input_bandwidth"] == abs(np.subtract(*mmread(PATH, spmatrix=False).nonzero())).max()
+    )
 
 
 @pytest.mark.parametrize(
@@ -75,7 +77,7 @@ def test_the_permuted_matrix_has_the_same_values(kind, target):
         )
         - 1
     )
-    written = sparse.load_npz(target) if target.endswith("npz") else mmread(target)
+    written = sparse.load_npz(target) if target.endswith("npz") else mmread(target, spmatrix=False)
     assert written.dtype == a.dtype
     assert np.array_equal(written.toarray(), a[p][:, p])
 
@@ -161,7 +163,10 @@ def test_the_diagonals_are_what_a_banded_solver_needs():
     np.save("a.npy", a + 1e-13)
     flags = "--drop-below", 1e-9, "--matrix", "b.mtx", "--effort", 0.01
     report = json.loads(solve("a.npy", "--json", *flags).stdout)
-    b, widths = mmread("b.mtx").toarray(), (report["subdiagonals"], report["superdiagonals"])
+    b, widths = (
+        mmread("b.mtx", spmatrix=False).toarray(),
+        (report["subdiagonals"], report["superdiagonals"]),
+    )
     assert widths == linalg.bandwidth(b) == linalg.bandwidth(a[np.ix_(*[report["order"]] * 2)])
     assert max(widths) == report["bandwidth"]
 

@@ -1,4 +1,5 @@
 import threading
+import time
 
 import networkx as nx
 import numpy as np
@@ -7,17 +8,17 @@ from scipy import sparse
 from scipy.io import mmwrite
 from threadpoolctl import threadpool_limits
 
-from epa_core.graph import Graph, as_graph
+from epa_core.graph import as_graph
 from epa_core.labelling import invert
 from epa_core.sdp.interval import OutOfTime
 from epa_core.sdp.threads import allowance
 from epa_lab.report.samples import mesh
 from epa_tools import minimize_bandwidth, save_certificate, verify_certificate
-from epa_tools.minimize.record import Record
 from epa_tools.minimize.team import run_together
 from epa_tools.orderings.cuthill_mckee import classic_orders
 from epa_tools.orderings.multilevel import Hierarchy
 from epa_tools.orderings.springs import settle
+from epa_tools.run import Objective, Run
 
 EFFORT = 0.02
 
@@ -100,24 +101,38 @@ def test_each_bound_has_a_certificate_in_the_callers_numbering(network, sdp, sou
     assert verify_certificate(tmp_path / "proof.npz", graph) == result.lower_bound
 
 
-def test_the_time_limit_does_not_wait_for_a_job_and_keeps_what_it_found():
-    record = Record(Graph.from_pairs(4, [(0, 1), (1, 2), (2, 3), (3, 0)]), np.inf, None)
-    release, ended = threading.Event(), threading.Event()
+def run_jobs(*jobs, callback=None):
+    def search(record):
+        token = allowance.set(2)
+        try:
+            run_together(record, jobs, (0, 1))
+        finally:
+            allowance.reset(token)
 
-    def stuck(fork):
-        fork.raise_bound({"found": 7})
-        record.deadline = 0
-        release.wait(60)
-        ended.set()
+    run = Run(callback=callback)
+    run.solve(Objective(width, search, bounds=id), mesh(10))
+    return run
 
-    with pytest.raises(OutOfTime):
-        run_together(record, [stuck], (0, 1))
-    assert (record.bound.source, ended.is_set()) == ("found", False)
-    release.set()
+
+def test_a_run_that_is_cut_short_keeps_what_a_job_found_and_leaves_no_thread():
+    def endless(fork):
+        fork.raise_bound({"found": 2})
+        while True:
+            time.sleep(0.05)
+            fork.report()
+
+    def stop(progress):
+        if progress.lower_bound:
+            raise OutOfTime
+
+    before = threading.enumerate()
+    run = run_jobs(endless, callback=stop)
+    assert (run.bounds.best.source, run.status) == ("found", "time limit")
+    assert threading.enumerate() == before
 
 
 def test_ties_go_to_the_earlier_job_even_if_it_ends_later():
-    record, second_ended = Record(mesh(10), np.inf, None), threading.Event()
+    second_ended = threading.Event()
 
     def first(fork):
         assert second_ended.wait(60)
@@ -127,17 +142,12 @@ def test_ties_go_to_the_earlier_job_even_if_it_ends_later():
         fork.raise_bound({"second": 9})
         second_ended.set()
 
-    token = allowance.set(2)
-    try:
-        run_together(record, [first, second], (0, 1))
-    finally:
-        allowance.reset(token)
-    assert record.bound.source == "first"
+    assert run_jobs(first, second).bounds.best.source == "first"
 
 
 def test_the_error_of_a_job_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        run_together(Record(mesh(10), np.inf, None), [lambda _: 1 / 0], (0, 1))
+        run_jobs(lambda _: 1 / 0)
 
 
 def test_a_path_is_read_and_small_entries_can_be_dropped(tmp_path):

@@ -1,5 +1,3 @@
-import math
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -14,11 +12,12 @@ from epa_lab.report.samples import mesh
 from epa_tools import minimize_bandwidth
 from epa_tools.bounds.counting import ball_bounds, counting_bounds
 from epa_tools.minimize import small
-from epa_tools.minimize.record import Record
 from epa_tools.minimize.small import SmallStrategy
+from epa_tools.minimize.strategy import bandwidth
 from epa_tools.orderings.annealing import anneal
 from epa_tools.orderings.search import Search
 from epa_tools.orderings.traversal import level_order
+from epa_tools.run import Objective, Run
 
 
 def shuffled(graph):
@@ -161,10 +160,13 @@ def test_bad_settings_are_named(setting):
 
 def test_breeding_replaces_the_widest_searches_with_narrower_ones():
     graph, rng = as_graph(nx.random_regular_graph(3, 60, seed=0)), np.random.default_rng(0)
-    record = Record(graph, math.inf, None)
     parents = [Search(graph, rng.permutation(60), rng) for _ in range(4)]
-    strategy = SmallStrategy(record, next(record.components()), rng, effort=1.1)
-    children = strategy._breed(parents)
+    children = []
+
+    def breed(record):
+        children.extend(SmallStrategy(record, sdp=True)._breed(parents))
+
+    order = Run(effort=1.1).solve(Objective(bandwidth, breed, bounds=id), graph)
     assert len(children) == 4
     assert max(child.width for child in children) < min(parent.width for parent in parents) / 2
-    assert record.width <= children[0].width
+    assert bandwidth(graph, order) <= children[0].width

@@ -1,0 +1,414 @@
+"""The one run that serves every objective: clock, components, best order and best bound.
+
+An `Objective` says how to measure an order, how to improve one and how to bound the optimum. A
+`Run` gives each connected component a `Record`, into which the objective's search puts what it
+finds. The width of a graph is that of its widest component, and a bound on any holds for all.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextvars import copy_context
+from dataclasses import dataclass
+from functools import partial
+from numbers import Real
+from time import monotonic
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from greenlet import getcurrent, greenlet
+from numpy.typing import NDArray
+
+from epa_core import limits
+from epa_core.arrays import Ints
+from epa_core.graph import Graph
+from epa_core.sdp.interval import OutOfTime
+from epa_core.sdp.threads import one_thread
+from epa_tools import interrupts
+from epa_tools.components import Components, subgraph
+from epa_tools.orderings.cuthill_mckee import classic_orders
+
+Status = Literal["finished", "time limit", "interrupted"]
+Width: TypeAlias = Any  # an int, or a float where the edges have weights
+
+
+class Progress(NamedTuple):
+    """The share of the planned work that is done, and the best results so far."""
+
+    done: float
+    bandwidth: Width
+    lower_bound: Width
+
+    @property
+    def width(self) -> Width:
+        """The same as `bandwidth`, under a name that suits every objective."""
+        return self.bandwidth
+
+
+class Bound(NamedTuple):
+    """A lower bound, and what its certificate is written from.
+
+    Attributes
+    ----------
+    source, program
+        The kind of argument, and for the source "sdp" the name of the program.
+    vertices
+        The witness speaks of the subgraph on these vertices, numbered in this order.
+    witness
+        Whatever the objective needs to write the proof. The run never looks inside.
+    certifiable
+        False if the argument has no compact proof.
+    """
+
+    value: Width
+    source: str
+    vertices: Ints
+    witness: Any = None
+    program: str | None = None
+    certifiable: bool = True
+
+
+@dataclass
+class Bounds:
+    """The best bound, and the best that has a certificate. Of equal ones the first stays."""
+
+    best: Bound
+    certified: Bound
+
+    def offer(self, bound: Bound) -> None:
+        if bound.value > self.best.value:
+            self.best = bound
+        if bound.certifiable and bound.value > self.certified.value:
+            self.certified = bound
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A width to minimise. Only `measure`, `search` and `bounds` must be given.
+
+    Attributes
+    ----------
+    measure
+        `measure(graph, order)` is the width of an order.
+    search
+        `search(record)` puts orders and bounds for one component into the record, until that is
+        `satisfied` or the work is spent. It calls `record.report` several times a second.
+    bounds
+        `bounds(record)` puts in the bounds that cost next to nothing. Even a run with no time
+        has them.
+    measure_each
+        `measure_each(graph, order, firsts)` is the width of every component, where each takes up
+        the places of `order` from its entry of `firsts`. It spares a loop over the components.
+    starts
+        `starts(graph, component_of_vertex)` are cheap orders of the whole graph, which compete
+        with the given one.
+    subgraph
+        `subgraph(graph, vertices, edge_numbers)` is a component. Replace it to carry weights along.
+    """
+
+    measure: Callable[[Any, Ints], Width]
+    search: Callable[[Record], object]
+    bounds: Callable[[Record], object]
+    measure_each: Callable[[Any, Ints, Ints], NDArray[Any]] | None = None
+    starts: Callable[[Any, Ints], Iterable[Ints]] = classic_orders
+    subgraph: Callable[[Any, Ints, Ints], Graph] = subgraph
+
+
+class Run:
+    """One call of a `minimize_` function. Making it checks the arguments and starts the clock.
+
+    Attributes
+    ----------
+    bounds
+        They hold for the whole graph.
+    embedding
+        The kind that the search took its starts from, if it cares to say.
+    status
+        How the run ended. A search that leaves work out for lack of time sets "time limit".
+    """
+
+    def __init__(
+        self,
+        seed: int = 0,
+        time_limit: float | None = None,
+        effort: float = 1.0,
+        callback: Callable[[Progress], object] | None = None,
+    ) -> None:
+        limits.check_whole("seed", seed, least=0)
+        limits.check_time_limit(time_limit)
+        if not (isinstance(effort, Real) and 0 < effort <= 1e6):
+            raise ValueError(f"effort must be a number above 0 and at most 1e6, not {effort!r}")
+        self.rng = np.random.default_rng(seed)
+        self.effort = float(effort)
+        nothing = Bound(0, "degree", np.arange(0))
+        self.bounds = Bounds(best=nothing, certified=nothing)
+        self.embedding = "none"
+        self.status: Status = "finished"
+        self._deadline = monotonic() + (math.inf if time_limit is None else time_limit)
+        self._callback = callback
+        self._ctrl_c = interrupts.CtrlC()
+        self._done = 0.0
+        self._settled: Width = 0  # the widest of the components whose search has ended
+        self._waiting: Width = 0  # the widest of those that wait for their turn
+        self._scheduler: greenlet | None = None
+
+    def solve(self, objective: Objective, graph: Graph) -> Ints:
+        """The narrowest order found, however the run ends. It is never wider than the given one."""
+        self.objective = objective
+        self.graph = graph
+        given = np.arange(graph.n)
+        self._components = components = Components(graph)
+        components.offer(given, self._measure_each)
+        try:
+            with interrupts.deferred() as self._ctrl_c, one_thread():
+                self._start()
+                self._search_all()
+        except OutOfTime:
+            self.status = "time limit"
+        except KeyboardInterrupt:
+            self.status = "interrupted"
+        if self._ctrl_c.presses:
+            self.status = "interrupted"
+        if objective.measure(graph, given) <= components.widths.max():
+            return given  # without a gain there is no reason to move anything
+        return components.whole_order()
+
+    def seconds_left(self) -> float:
+        """Infinite without a time limit."""
+        return max(0.0, self._deadline - monotonic())
+
+    def has_time(self) -> bool:
+        """False at the time limit, and after Ctrl-C."""
+        return self.seconds_left() > 0 and not self._ctrl_c.presses
+
+    def _start(self) -> None:
+        """What even a run with no time gets: cheap orders, and bounds where they promise most."""
+        graph, components = self.graph, self._components
+        for order in self.objective.starts(graph, components.of_vertex):
+            components.offer(order, self._measure_each)
+        if graph.m:
+            with_hub = components.of_vertex[graph.degrees.argmax()]
+            densest = (components.edge_counts / components.sizes).argmax()
+            for k in dict.fromkeys([int(with_hub), int(densest)]):
+                self.objective.bounds(self._record(k))
+
+    def _search_all(self) -> None:
+        """The widest component goes first. The others only have to get down to its width.
+
+        Under a time limit, a search gives way as soon as another component is wider, and later
+        goes on from where it stood. So it runs in a greenlet, which can be left in mid-call.
+        """
+        widths = self._components.widths
+        too_wide = np.flatnonzero(widths > self.bounds.best.value)
+        queue = list(zip((-widths[too_wide]).tolist(), too_wide.tolist(), strict=True))
+        heapq.heapify(queue)
+        if self._deadline < math.inf and len(queue) > 1:
+            self._scheduler = getcurrent()
+        paused: dict[int, greenlet] = {}
+        try:
+            while queue and -queue[0][0] > self.bounds.best.value:
+                _, k = heapq.heappop(queue)
+                self._waiting = -queue[0][0] if queue else 0
+                if self._scheduler is None:
+                    self._search(k)
+                    continue
+                turn = paused.pop(k, None) or _in_greenlet(partial(self._search, k))
+                width = turn.switch()
+                if not turn.dead:
+                    paused[k] = turn
+                    widths[k] = width
+                    heapq.heappush(queue, (-width, k))
+        finally:
+            for turn in paused.values():
+                turn.throw()  # unwinds the search, which stores its best order
+
+    def _search(self, k: int) -> None:
+        record = self._record(k)
+        try:
+            self.objective.bounds(record)
+            if record.width > record.bound.value:
+                record.report()
+                self.objective.search(record)
+        finally:
+            self._components.store(k, record.vertices[record.order], record.width)
+        self._settled = max(self._settled, record.width)
+
+    def _record(self, k: int) -> Record:
+        order = self._components.order(k)
+        vertices = np.sort(order)
+        best = Candidate(self._components.widths[k].item(), np.searchsorted(vertices, order))
+        return Record(self, self._subgraph(k, vertices), vertices, best, self.bounds)
+
+    def _subgraph(self, k: int, vertices: Ints) -> Graph:
+        if len(vertices) == self.graph.n:
+            return self.graph
+        return self.objective.subgraph(self.graph, vertices, self._components.edges(k))
+
+    def _measure_each(self, order: Ints) -> NDArray[Any]:
+        components = self._components
+        if self.objective.measure_each:
+            return self.objective.measure_each(self.graph, order, components.firsts)
+        widths = [0] * len(components.sizes)
+        for k in np.flatnonzero(components.edge_counts).tolist():
+            part = order[components.places(k)]
+            vertices = np.sort(part)
+            graph = self._subgraph(k, vertices)
+            widths[k] = self.objective.measure(graph, np.searchsorted(vertices, part))
+        return np.array(widths)
+
+    def _report(self, done: float, width: Width, bound: Width) -> None:
+        """`width` is that of the component whose turn it is."""
+        if self._callback:
+            self._done = max(self._done, done)
+            widest = max(width, self._settled, self._waiting, bound)
+            self._callback(Progress(self._done, widest, bound))
+        if self._ctrl_c.presses:
+            raise KeyboardInterrupt
+        if not self.has_time():
+            raise OutOfTime
+
+    def _edges_unsettled(self) -> int:
+        """The edges of all components that are still too wide."""
+        too_wide = self._components.widths > max(self.bounds.best.value, self._settled)
+        return int(self._components.edge_counts[too_wide].sum())
+
+
+def _in_greenlet(function: Callable[[], None]) -> greenlet:
+    turn = greenlet(function)
+    turn.gr_context = copy_context()  # it would start with none, and lose its allowance of threads
+    return turn
+
+
+class Candidate(NamedTuple):
+    """An order, with its width."""
+
+    width: Width
+    order: Ints
+
+
+class Record:
+    """One connected component, as its search sees the run.
+
+    Attributes
+    ----------
+    graph
+        The component. Orders and witnesses use its numbers.
+    vertices
+        The number that each of its vertices has in the whole graph.
+    has_turn
+        Set, except while the component waits for a wider one. Its threads wait on it.
+    """
+
+    def __init__(
+        self, run: Run, graph: Any, vertices: Ints, best: Candidate, bounds: Bounds
+    ) -> None:
+        self.run = run
+        self.graph = graph
+        self.vertices = vertices
+        self.best = best
+        self.bounds = bounds
+        self.has_turn = threading.Event()
+        self.has_turn.set()
+        self._seconds_waited = 0.0
+
+    @property
+    def order(self) -> Ints:
+        """The best so far."""
+        return self.best.order
+
+    @property
+    def width(self) -> Width:
+        """That of `order`."""
+        return self.best.width
+
+    @property
+    def bound(self) -> Bound:
+        """The best so far, from any component."""
+        return self.bounds.best
+
+    @property
+    def goal(self) -> Width:
+        """The width below which the whole graph gains nothing."""
+        return max(self.bound.value, self.run._settled)
+
+    @property
+    def satisfied(self) -> bool:
+        return bool(self.width <= self.goal)
+
+    @property
+    def share(self) -> float:
+        """This component's share of all edges."""
+        return self.graph.m / self.run.graph.m
+
+    def measure(self, order: Ints) -> Width:
+        """Note the order if it is the best so far, and return its width. It is not copied."""
+        width = self.run.objective.measure(self.graph, order)
+        if width < self.width:
+            self.best = Candidate(width, order)
+        return width
+
+    def keep(self, order: Ints) -> Ints:
+        """Note the order if it is the best so far, and hand it back."""
+        self.measure(order)
+        return order
+
+    def raise_bound(
+        self,
+        bounds: Mapping[str, Width],
+        witness: Any = None,
+        vertices: Ints | None = None,
+        *,
+        program: str | None = None,
+        certifiable: bool = True,
+    ) -> None:
+        """Offer values by their source. `vertices` are those that they speak of, if not all."""
+        among = self.vertices if vertices is None else self.vertices[vertices]
+        for source, value in bounds.items():
+            self.bounds.offer(Bound(value, source, among, witness, program, certifiable))
+
+    def renumber(self, graph: Graph) -> None:
+        """Go on with `graph`, which is the component numbered by its best order."""
+        best = Candidate(self.width, np.arange(graph.n))
+        # In one statement, so that a forced interrupt finds them all old or all new.
+        self.graph, self.vertices, self.best = graph, self.vertices[self.order], best
+
+    def has_time(self) -> bool:
+        """For a loop that would rather end than be left by an exception."""
+        return self.run.has_time()
+
+    def timer(self, share: float) -> Callable[[], bool]:
+        """A test of whether this share of the component's remaining time has been used.
+
+        The time is divided by edges among the components that are still too wide, and waiting
+        for a turn does not count. Without a time limit the test is always false.
+        """
+        own_share = self.graph.m / max(self.graph.m, self.run._edges_unsettled())
+        end = self._own_clock() + share * own_share * self.run.seconds_left()
+        return lambda: self._own_clock() > end
+
+    def report(self, done: float = 0, forks: Sequence[Record] = ()) -> None:
+        """Give the callback, the clock, Ctrl-C and any wider component their turn.
+
+        It raises the exception that ends the run, which a search must let pass. `done` is the
+        share of the search's work that is done, and `forks` are records that threads are filling.
+        """
+        width = min(record.width for record in (self, *forks))
+        bound = max(record.bound.value for record in (self, *forks))
+        self.run._report(done, width, bound)
+        if self.run._scheduler is not None and width < self.run._waiting:
+            self._give_way(self.run._scheduler, width)
+
+    def _give_way(self, scheduler: greenlet, width: Width) -> None:
+        since = monotonic()
+        self.has_turn.clear()
+        try:
+            scheduler.switch(width)
+        finally:
+            self.has_turn.set()
+        self._seconds_waited += monotonic() - since
+
+    def _own_clock(self) -> float:
+        return monotonic() - self._seconds_waited
