@@ -1,13 +1,17 @@
 PYTHON ?= $(shell for p in python3.11 python3.12 python3.13; do \
   $$p -c '' 2>/dev/null && echo $$p && exit; done; echo python3)
 VENV := .venv/.installed
+LOWEST := .venv/lowest
+.DEFAULT_GOAL := reproduce
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 # Stages call `python`. This start-up line lets .venv/bin/dvc find .venv's without activation.
 FIND_OWN_PYTHON := import os, sys; \
   os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()])
 
-.PHONY: reproduce compare benchmark study study-large study-cutwidth lab site lint fresh pins
-.PHONY: test test-code test-pipeline test-browser test-install
+.PHONY: install reproduce compare benchmark study study-large study-cutwidth lab site lint fresh pins
+.PHONY: test test-code test-pipeline test-lowest test-browser test-install
+
+install: $(VENV)  ## Build .venv from the pins, as each target does on first use
 
 reproduce: $(VENV)  ## Recompute everything under outputs/
 	.venv/bin/dvc repro --force
@@ -44,6 +48,9 @@ test-code: lint
 test-pipeline: $(VENV)
 	.venv/bin/pytest --quiet tests/test_pipeline.py
 
+test-lowest: $(LOWEST)/.installed  ## The tests again, at the lowest versions that pyproject.toml allows
+	PATH="$(CURDIR)/$(LOWEST)/bin:$$PATH" $(LOWEST)/bin/pytest --quiet $(TESTS)
+
 test-browser: $(VENV)  ## Drive the explorer and the site in Chromium; see scratch/screenshots/
 	.venv/bin/pytest -m browser tests/browser
 
@@ -59,7 +66,7 @@ fresh: $(VENV)  ## Fail if the outputs do not come from the current code and par
 	@.venv/bin/dvc status --quiet dvc.yaml || { .venv/bin/dvc status dvc.yaml; \
 	  echo "The outputs are stale: run 'dvc repro' and commit them."; exit 1; }
 
-pins:  ## Resolve the ranges in pyproject.toml into requirements.txt (needs uv)
+pins:  ## Resolve the ranges in pyproject.toml into requirements.txt (needs uv, which .venv has)
 	uv pip compile --quiet --all-extras --universal --python-version 3.11 \
 	  --no-header --no-annotate pyproject.toml --output-file requirements.txt
 
@@ -67,7 +74,13 @@ $(VENV): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))' || \
 	  { echo "The pins need Python 3.11 to 3.13: name one, as in 'make PYTHON=python3.12'."; exit 1; }
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --no-deps --requirement requirements.txt
+	.venv/bin/pip install --quiet --no-deps --no-compile --requirement requirements.txt
 	.venv/bin/pip install --quiet --no-deps --no-build-isolation --editable .
 	echo '$(FIND_OWN_PYTHON)' > "$$(echo .venv/lib/python3*/site-packages)/own_python.pth"
+	touch $@
+
+$(LOWEST)/.installed: $(VENV)
+	.venv/bin/uv venv --quiet --clear --python .venv/bin/python $(LOWEST)
+	.venv/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
+	  --requirement pyproject.toml --all-extras --editable .
 	touch $@
