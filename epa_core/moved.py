@@ -60,6 +60,7 @@ _MODULES = {
     "epa_lab.report.samples": "epa_lab.examples.samples",
     "epa_lab.report.solutions": "epa_lab.paper.solutions",
     "epa_lab.report.tables": "epa_lab.show.tables",
+    "epa_tools.minimize.record": "epa_tools.run",
 }
 # Names that have left a module that is still there, with the module that has them now.
 NAMES = {
