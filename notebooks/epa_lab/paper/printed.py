@@ -1,17 +1,20 @@
 """The paper's printed tables, and how ours compare with them."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from epa_lab.show import tables
-from epa_lab.stage.outputs import project_root, save, save_metrics
+from epa_lab.stage.outputs import one_run, project_root, save, save_metrics
 
 # Our relative threshold for a printed OPT_SDP. The paper states no precision for its tables: this
 # is the one that it claims for Conjecture 1.
 PAPER_TOLERANCE = 1e-4
 PRINTED_HALF_UNIT = 5e-5  # it prints four decimals
+
+TABLES = tuple(f"tables/table{k}.csv" for k in (1, 2, 3, 4))  # ours, as results to read
 
 # Each printed column, in the paper's order: our column for it, and its heading.
 PRINTED_COLUMNS = {
@@ -138,7 +141,8 @@ def save_results(table: pd.DataFrame, stage: str) -> None:
     )
 
 
-def load_all_tables() -> pd.DataFrame:
+def load_all_tables(folder: Path | None = None) -> pd.DataFrame:
     """Tables 1 to 4 in one frame, with their number in the column `table`."""
-    parts = [tables.load_table(f"table{k}").assign(table=k) for k in (1, 2, 3, 4)]
+    folder = folder or one_run(*TABLES)
+    parts = [tables.load_table(f"table{k}", folder).assign(table=k) for k in (1, 2, 3, 4)]
     return pd.concat(parts, ignore_index=True)

@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Mapping
 from inspect import cleandoc
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -140,6 +141,6 @@ def convergence(table: pd.DataFrame) -> str:
     return f"The largest relative gap is {gap:.1e}. Unconverged solves: {listing(missed)}."
 
 
-def load_table(name: str, **options: Any) -> pd.DataFrame:
+def load_table(name: str, folder: Path | None = None, **options: Any) -> pd.DataFrame:
     """A table that an earlier stage published."""
-    return pd.read_csv(source(f"tables/{name}.csv"), **options)
+    return pd.read_csv(source(f"tables/{name}.csv", folder), **options)

@@ -1,9 +1,6 @@
 """The chores around a chapter's experiment: run it on named instances, and check the results."""
 
-import signal
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import partial
 from typing import Any
@@ -13,6 +10,7 @@ import pandas as pd
 from epa_core import families
 from epa_core.sdp.interval import SDPSolution
 from epa_lab.stage import parameters
+from epa_lab.stage.interrupts import noticing_interrupts
 from epa_lab.stage.parallel import parallel_map
 
 Row = dict[str, Any]
@@ -59,29 +57,9 @@ def interval_columns(solution: SDPSolution) -> Row:
 
 
 def _uninterrupted(function: Callable[[str], Any], name: str) -> Any:
-    with _no_partial_result():
-        return function(name)
-
-
-@contextmanager
-def _no_partial_result() -> Iterator[None]:
     """The library answers Ctrl-C with its best result so far. No table may publish that."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    received = []
-
-    def note(*_: object) -> None:
-        received.append(True)
-        raise KeyboardInterrupt
-
-    before = signal.signal(signal.SIGINT, note)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
-    if received:
-        raise KeyboardInterrupt
+    with noticing_interrupts():
+        return function(name)
 
 
 def outward(lower: float, upper: float, digits: int = 12) -> tuple[float, float]:

@@ -40,15 +40,28 @@ def save_metrics(stage: str, **metrics: Any) -> None:
     save(f"metrics/{stage}.json", text + "\n")
 
 
-def source(name: str) -> Path:
-    """The file to read: `outputs/<name>`, or outside the pipeline `scratch/<name>` if it exists."""
-    by_hand = project_root() / "scratch" / name
-    if os.environ.get(STAGING) or not by_hand.exists():
-        return project_root() / "outputs" / name
-    print(f"Reading scratch/{name}, from a run by hand. Delete it to read outputs/{name}.")
-    return by_hand
+def one_run(*names: str) -> Path:
+    """The folder from which to read all these results, so that two runs are never mixed.
+
+    That is `outputs/`, unless this is a run by hand and `scratch/` has every one of them.
+    """
+    root = project_root()
+    by_hand = [name for name in names if (root / "scratch" / name).exists()]
+    if os.environ.get(STAGING) or not by_hand:
+        return root / "outputs"
+    if missing := [name for name in names if name not in by_hand]:
+        print(f"Reading only outputs/, and no run by hand: scratch/ lacks {', '.join(missing)}.")
+        return root / "outputs"
+    read = ", ".join(f"scratch/{name}" for name in names)
+    print(f"Reading a run by hand: {read}. Delete scratch/ to read outputs/.")
+    return root / "scratch"
 
 
-def load_metrics(stage: str) -> dict[str, Any]:
+def source(name: str, folder: Path | None = None) -> Path:
+    """A result to read. A chapter that combines several takes their `folder` from `one_run`."""
+    return (folder or one_run(name)) / name
+
+
+def load_metrics(stage: str, folder: Path | None = None) -> dict[str, Any]:
     """The metrics that an earlier stage published."""
-    return json.loads(source(f"metrics/{stage}.json").read_text())
+    return json.loads(source(f"metrics/{stage}.json", folder).read_text())

@@ -5,34 +5,29 @@ saves reach `outputs/` only if it succeeds, and hold nothing that varies from ru
 """
 
 import argparse
-import difflib
 import logging
-import os
+import signal
 import sys
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from jupyter_client.manager import KernelManager
+from jupyter_core.utils import run_sync
 from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 
-from epa_lab.stage.outputs import STAGING, project_root
+from epa_lab.stage.interrupts import noticing_interrupts
+from epa_lab.stage.kernel import started
+from epa_lab.stage.outputs import project_root
 from epa_tools.files import write_atomically
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
 
-# Each belongs to one stage, whose parameters decide which files it holds.
-_WHOLE_FOLDERS = ("certificates", "harwell_boeing", "large", "cutwidth")
-_KERNEL_OPTIONS = (
-    "--IPKernelApp.log_level=ERROR",
-    "--HistoryManager.enabled=False",
-    # Importing the libraries makes many objects and no garbage. Looking for some is a fifth of it.
-    "--IPKernelApp.exec_lines=__import__('gc').set_threshold(200_000)",
-)
+# A folder of such a name belongs to one stage, whose parameters decide which files it holds.
+_WHOLE_FOLDERS = ("certificates", "orders")
 
 
 def read_section(
@@ -46,8 +41,9 @@ def read_section(
         raise ValueError(f"{file} has no section {section!r}")
     for name in values:
         if name not in expected:
-            guess = difflib.get_close_matches(str(name), expected, n=1)
-            hint = f"did you mean {guess[0]!r}?" if guess else f"known: {', '.join(expected)}"
+            from epa_lab.stage.engine import suggestion  # see `_execute`
+
+            hint = suggestion(str(name), expected)
             raise ValueError(f"{file}: unknown parameter {section}.{name}; {hint}")
     if missing := [name for name in expected if name not in values and name not in optional]:
         raise ValueError(f"{file}: section {section} lacks {', '.join(missing)}")
@@ -57,26 +53,10 @@ def read_section(
 def run(source: Path, section: str | None, params: Path) -> None:
     """Raises `ValueError`, with a message of one line, if the parameters or the notebook fail."""
     root = project_root()
-    with TemporaryDirectory() as staging, _kernel(root, staging) as kernel:
+    with TemporaryDirectory() as staging, started(root, staging) as kernel:
         notebook = _execute(source, section, params, kernel)
         _publish(Path(staging), root / "outputs")
     write_atomically(root / "outputs" / "notebooks" / source.name, normalised(notebook))
-
-
-@contextmanager
-def _kernel(root: Path, staging: str) -> Iterator[KernelManager]:
-    """A kernel of this environment, which imports this clone's code and saves to `staging`."""
-    os.environ[STAGING] = staging
-    os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
-    os.environ["PYTHONPATH"] = os.pathsep.join(map(str, (root, root / "notebooks")))
-    client = "jupyter_client.asynchronous.AsyncKernelClient"  # nbclient needs it to notice a death
-    kernel = KernelManager(kernel_name="python3", client_class=client)
-    kernel.start_kernel(extra_arguments=list(_KERNEL_OPTIONS))
-    try:
-        yield kernel
-    finally:
-        if kernel.has_kernel:
-            kernel.shutdown_kernel(now=True)  # a graceful end can hang for seconds
 
 
 def _execute(
@@ -84,7 +64,9 @@ def _execute(
 ) -> "NotebookNode":
     # These take as long to import as the kernel takes to start, so they do it meanwhile.
     import papermill
-    from nbclient.exceptions import CellExecutionError, DeadKernelError
+    from nbclient.exceptions import DeadKernelError
+
+    from epa_lab.stage.engine import describe
 
     declared = papermill.inspect_notebook(str(source))
     # A parameter with the comment "# optional" may be left out, so that older files still run.
@@ -95,6 +77,7 @@ def _execute(
             str(source),
             None,
             parameters,
+            engine_name="nbclient",
             km=kernel,
             kernel_name="python3",
             progress_bar=False,
@@ -105,19 +88,28 @@ def _execute(
         )
     except papermill.PapermillExecutionError as error:
         if error.ename == "ParameterError" and section:
-            raise ValueError(f"{params}: {section}.{error.evalue}") from None
-        place = f"{source}, cell {error.exec_count}"
-        raise ValueError(f"{place}: {error.ename}: {error.evalue}") from None
-    except (CellExecutionError, DeadKernelError):
-        raise KeyboardInterrupt from None
+            raise ValueError(f"{params}: {section}.{describe(error)}") from None
+        raise ValueError(f"{source}, {describe(error)}") from None
+    except DeadKernelError:
+        raise ValueError(f"{source}: {_death(kernel)}; its old outputs are untouched") from None
+
+
+def _death(kernel: KernelManager) -> str:
+    """How the kernel's process ended."""
+    status = run_sync(kernel.provisioner.poll)() if kernel.provisioner else None
+    if status is None or status >= 0:
+        return f"the kernel died, with status {status}"
+    hint = ", as when memory runs out" if signal.Signals(-status).name == "SIGKILL" else ""
+    return f"the kernel died of {signal.Signals(-status).name}{hint}"
 
 
 def _publish(staging: Path, outputs: Path) -> None:
     written = {file.relative_to(staging) for file in staging.rglob("*") if file.is_file()}
     for name in written:
         write_atomically(outputs / name, (staging / name).read_bytes())
-    for folder in _WHOLE_FOLDERS:
-        if (staging / folder).is_dir():
+    for staged in staging.rglob("*"):
+        if staged.is_dir() and staged.name in _WHOLE_FOLDERS:
+            folder = staged.relative_to(staging)
             (outputs / folder).mkdir(parents=True, exist_ok=True)
             for file in (outputs / folder).rglob("*"):
                 if file.is_file() and file.relative_to(outputs) not in written:
@@ -149,7 +141,8 @@ def main() -> None:
     logging.getLogger("papermill").setLevel(logging.ERROR)
     logging.getLogger("asyncio").setLevel(logging.CRITICAL)  # it repeats a Ctrl-C as a traceback
     try:
-        run(arguments.notebook, arguments.section, arguments.params)
+        with noticing_interrupts():  # nbclient takes a Ctrl-C for the death of the kernel
+            run(arguments.notebook, arguments.section, arguments.params)
     except KeyboardInterrupt:
         sys.exit(f"error: {arguments.notebook} was interrupted; its old outputs are untouched")
     except (OSError, ValueError, YAMLError) as error:

@@ -32,6 +32,15 @@ def test_a_run_by_hand_is_read_by_hand_but_never_by_the_pipeline(clone, monkeypa
     assert outputs.load_metrics("stage") == {"rows": 1}
 
 
+def test_a_run_by_hand_is_never_mixed_with_the_committed_one(clone, capsys):
+    names = ("tables/table3.csv", "metrics/projections.json")
+    outputs.save(names[0], "")
+    assert outputs.one_run(*names) == clone / "outputs"
+    assert "scratch/ lacks metrics/projections.json" in capsys.readouterr().out
+    outputs.save(names[1], "")
+    assert outputs.one_run(*names) == clone / "scratch"
+
+
 def test_a_stored_solution_serves_only_the_same_settings(clone):
     marked = solve_sdp(families.build("K_3").graph)
     solutions.keep("P_5", marked, "auto", 1e-4)
