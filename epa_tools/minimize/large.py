@@ -1,197 +1,235 @@
-"""How the work on one large component is shared among starts, springs, searches and bounds."""
+"""The search on one large component: the five rounds of `docs/large.md`.
+
+A round is a list of jobs. Each job has its own seed and amount of work, whichever core runs it.
+Work is counted in looks at an edge. The amounts and shares were tuned on the matrices of that page.
+"""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
-from typing import NamedTuple
+from typing import TypeAlias
 
 import numpy as np
 
 from epa_core.arrays import Floats, Ints
 from epa_core.graph import Graph
 from epa_core.labelling import invert
-from epa_tools.bounds.branching import first_impact
-from epa_tools.bounds.counting import ball_bounds
-from epa_tools.bounds.covering import covering_bound
 from epa_tools.bounds.sparse import SparseSDP
-from epa_tools.minimize.proofs import branch
+from epa_tools.minimize import large_bounds
 from epa_tools.minimize.team import Job, run_together
 from epa_tools.orderings.multilevel import Hierarchy
 from epa_tools.orderings.search import Search
 from epa_tools.orderings.spectral import spectral_embedding
 from epa_tools.orderings.springs import settle, step_work
-from epa_tools.orderings.traversal import distances_from, level_order
-from epa_tools.run import Record
+from epa_tools.orderings.traversal import level_order
+from epa_tools.run import Candidate, Record
 
-# Work is counted in looks at an edge. At effort 1 it is _WORK times the cost of a step of the
-# springs to the power _GROWTH, so that a matrix ten times the size takes twice as long.
-_WORK, _GROWTH = 8e7, 0.3
-_MOST_WORK = 3.3e9  # about 20 s of one core, for up to so many vertices:
-_PATIENT_FROM = 100_000  # beyond, it grows with the root of their number
-_SLICE = 5_000_000  # between two reports
-# Shares of the work. That of the springs is for each of two heats; the last gets twice as much.
-_SPRINGS, _SEARCH, _SDP, _BALLS = 0.17, 0.17, 0.1, 0.05
-_QUICK_STEPS, _TRIAL_STEPS = 150, 600  # for the first answer, and to tell a start's promise
-_FLOPS_PER_LOOK = 100  # allowed to the SDP's proof, for each look of the whole work
-# Branching adds a few units to a bound, whatever its size, so a high bound is not worth the work.
-_BRANCHING_WORK, _WIDEST_BRANCHING = 1.4e9, 280
-_WIDEST_SEARCH = 300  # the same goes for swaps, whose share falls above this width
+# A start is made by the job that uses it, so that sorting and searching run on all cores.
+Start: TypeAlias = Callable[[], Ints]
 
+# At effort 1 the work is _WORK times the cost of a step of the springs to the power _GROWTH.
+_WORK = 8e7
+_GROWTH = 0.3  # so that a matrix ten times the size takes twice as long
+_MOST_WORK = 3.3e9  # about 20 s of one core
+_PATIENT_FROM = 100_000  # vertices; beyond, the work grows with the root of their number
 
-class Candidate(NamedTuple):
-    width: int
-    order: Ints
+# Shares of the work. The springs get theirs for the trials, for round 4, and twice for round 5.
+_SPRINGS_SHARE = 0.17
+_SWAPS_SHARE = 0.17
+
+_QUICK_STEPS = 150  # of the springs, for an answer within a short time limit
+_TRIAL_STEPS = 600  # enough to tell a start's promise
+_FEWEST_TRIALS = 4  # two from each embedding
+_MOST_FURTHER_TRIALS = 32  # at effort 1; beyond, more work makes each trial longer
+_TRIALS_PER_SEMIFINALIST = 3
+_TRIALS_PER_FINALIST = 8
+_FEWEST_IN_A_HEAT = 2
+
+_WIDEST_FOR_SWAPS = 300  # swaps gain a few units whatever the width, so above it their share falls
+_SLICE = 5_000_000  # work between two reports
+_SLICE_PER_EDGE = 10  # each slice begins with a look at every edge, which must stay a small part
+
+# The share of the work that is done before and after each round, roughly.
+_PROGRESS = ((0, 0.05), (0.05, 0.25), (0.25, 0.35), (0.35, 0.5), (0.5, 1))
 
 
 class LargeStrategy:
-    """Rounds of jobs. Each job has its own seed and amount of work, whichever core runs it."""
+    """Puts what it finds into `record`, and stops after the round that satisfies it."""
 
     def __init__(self, record: Record, sdp: bool) -> None:
-        record.report()
-        graph, effort = record.graph, record.run.effort
-        self._record, self._rng, self._effort, self._sdp = record, record.run.rng, effort, sdp
-        self._graph: Graph = run_together(record, [partial(_renumbered, graph)], (0, 0))[0]
-        record.renumber(self._graph)
-        # Components share the work that the whole graph would get.
-        whole = min(_WORK * (step_work(graph) / record.share) ** _GROWTH, _MOST_WORK)
-        self._work = effort * whole * record.share * max(1, graph.n / _PATIENT_FROM) ** 0.5
-        self._steps = _SPRINGS * self._work / step_work(graph)
+        self._record = record
+        self._sdp = sdp
+        self._rng = record.run.rng
+        self._work = _whole_work(record)
+        self._steps = _SPRINGS_SHARE * self._work / step_work(record.graph)
+        most_trials = _FEWEST_TRIALS + _MOST_FURTHER_TRIALS * record.run.effort**0.5
+        self._trial_count = int(np.clip(self._steps / _TRIAL_STEPS, _FEWEST_TRIALS, most_trials))
+
+        # By the best order, so that neighbours share cache lines. A job, since it takes a while.
+        (graph,) = run_together(record, [_renumbered], (0, 0))
+        record.renumber(graph)
+        self._graph: Graph = graph
+
+        # What one round leaves to the next.
+        self._field: list[Candidate] = []
+        self._hierarchy: Hierarchy
+        self._points: Floats  # shape (n, d): the best embedding so far
+        self._relaxation: SparseSDP | None = None
 
     def run(self) -> None:
-        record = self._record
-        for done in self._rounds(self._sdp):
-            record.report(done)
-            if record.satisfied:
+        """The cheap means come first."""
+        rounds = (
+            self._first_look,
+            self._try_spectral_starts,
+            self._try_sdp_starts,
+            self._semifinal,
+            self._final,
+        )
+        for play, progress in zip(rounds, _PROGRESS, strict=True):
+            self._record.report(progress[0])
+            play(progress)
+            if self._record.satisfied:
                 return
 
-    def _rounds(self, sdp: bool) -> Iterator[float]:
-        """The cheap means come first. Yields the share that is done, after each round."""
-        record, rng = self._record, self._rng
-        count = int(np.clip(self._steps / _TRIAL_STEPS, 4, 32 * self._effort**0.5 + 4))
-        jobs: list[Job] = [self._quick, self._spectral, self._balls]
-        (hierarchy, quick), points, _ = run_together(record, jobs, (0, 0.05))
-        trials = partial(self._trials, hierarchy, self._steps / count)
-        if not sdp or record.run.embedding == "none":
-            record.run.embedding = "spectral"
-        yield 0.05
+    # The rounds.
 
-        # The first eigenvector alone gives the classic spectral ordering.
-        lines = [points[:, 0], *(points @ rng.normal(size=(points.shape[1], count // 2 - 1))).T]
-        starts = [partial(np.argsort, line) for line in lines]
-        for k, source in list(enumerate(rng.integers(self._graph.n, size=len(starts))))[2::3]:
-            starts[k] = partial(level_order, *self._graph.neighbour_lists, source)
-        (seed,) = rng.spawn(1)
-        embed = partial(self._embed, points, seed) if sdp else lambda _: None
-        jobs = [embed, *trials(starts)]
-        relaxation, *field = run_together(record, jobs, (0.05, 0.25))
-        if relaxation:
-            points, record.run.embedding = relaxation.points, "sdp"
-        yield 0.25
+    def _first_look(self, progress: tuple[float, float]) -> None:
+        """A quick answer, the spectral embedding, and the bounds that count vertices in balls."""
+        jobs = [self._quick_answer, _spectral_points, partial(large_bounds.count_balls, self._work)]
+        quick, self._points, _ = run_together(self._record, jobs, progress)
+        self._hierarchy, self._field = quick
+        if self._record.run.embedding == "none":
+            self._record.run.embedding = "spectral"
 
-        lines = list((points @ rng.normal(size=(points.shape[1], count - len(field)))).T)
-        starts = [partial(np.argsort, line) for line in lines]
-        field += run_together(record, trials(starts), (0.25, 0.35))
-        yield 0.35
+    def _try_spectral_starts(self, progress: tuple[float, float]) -> None:
+        """Half of the trials, while the sparse SDP is solved."""
+        classic = partial(np.argsort, self._points[:, 0])  # the usual spectral ordering
+        starts = [classic, *self._projections(self._trial_count // 2 - 1)]
+        sources = self._rng.integers(self._graph.n, size=len(starts))
+        for k in range(2, len(starts), 3):  # every third is a level order instead
+            starts[k] = partial(level_order, *self._graph.neighbour_lists, sources[k])
+        (rng,) = self._rng.spawn(1)
+        jobs = self._trials(starts)
+        if self._sdp:
+            embed = partial(large_bounds.solve_sdp, self._work, self._points, rng)
+            relaxation, *found = run_together(self._record, [embed, *jobs], progress)
+            self._relaxation = relaxation
+            self._points = relaxation.points
+            self._record.run.embedding = "sdp"
+        else:
+            found = run_together(self._record, jobs, progress)
+        self._field += found
 
-        field = _narrowest([*quick, *field], max(2, count // 3))
-        jobs = self._heat([best.order.copy for best in field], self._steps / len(field))
-        field += run_together(record, jobs, (0.35, 0.5))
-        yield 0.5
+    def _try_sdp_starts(self, progress: tuple[float, float]) -> None:
+        """The other half. Without an SDP these are spectral too."""
+        starts = self._projections(self._trial_count - self._trial_count // 2)
+        self._field += run_together(self._record, self._trials(starts), progress)
 
-        field = _narrowest(field, max(2, count // 8))
-        finalists = zip(field, rng.spawn(len(field)), strict=True)
-        jobs = [partial(self._finish, best, 1 / len(field), seed) for best, seed in finalists]
-        run_together(record, [partial(self._bound, relaxation), *jobs], (0.5, 1))
+    def _semifinal(self, progress: tuple[float, float]) -> None:
+        """Longer springs. These can lose ground, so their starts stay in the field."""
+        self._keep_narrowest(self._trial_count // _TRIALS_PER_SEMIFINALIST)
+        steps = self._steps / len(self._field)
+        jobs = [partial(_settle, entrant.order.copy, steps) for entrant in self._field]
+        self._field += run_together(self._record, jobs, progress)
 
-    def _trials(
-        self, hierarchy: Hierarchy, steps: float, starts: Sequence[Callable[[], Ints]]
-    ) -> list[Job]:
+    def _final(self, progress: tuple[float, float]) -> None:
+        """The longest springs and then swaps, while the costly bounds are proved."""
+        self._keep_narrowest(self._trial_count // _TRIALS_PER_FINALIST)
+        share = 1 / len(self._field)
+        jobs: list[Job] = [partial(large_bounds.prove, self._work, self._relaxation)]
+        for entrant, rng in zip(self._field, self._rng.spawn(len(self._field)), strict=True):
+            jobs.append(partial(self._finish, entrant, share, rng))
+        run_together(self._record, jobs, progress)
+
+    def _projections(self, count: int) -> list[Start]:
+        """The orders of the embedding along so many random lines."""
+        directions = self._rng.normal(size=(self._points.shape[1], count))
+        return [partial(np.argsort, line) for line in (self._points @ directions).T]
+
+    def _trials(self, starts: Iterable[Start]) -> list[Job]:
         """Most go by the coarse graphs. Those can mislead, so every third start does not."""
-        jobs = self._heat(starts, steps)
-        for k, start in enumerate(starts):
-            if hierarchy.depth and k % 3 != 1:
-                jobs[k] = partial(self._settle_from_coarse, hierarchy, start, steps)
-        return jobs
+        steps = self._steps / self._trial_count
+        return [
+            partial(_settle_from_coarse, self._hierarchy, start, steps)
+            if self._hierarchy.depth and k % 3 != 1
+            else partial(_settle, start, steps)
+            for k, start in enumerate(starts)
+        ]
 
-    def _settle_from_coarse(
-        self, hierarchy: Hierarchy, start: Callable[[], Ints], steps: float, record: Record
-    ) -> Candidate:
-        order = hierarchy.reshape(start(), steps / 2 * step_work(self._graph), record.report)
-        return self._settle(order.copy, int(steps / 2), record)
+    def _keep_narrowest(self, count: int) -> None:
+        self._field.sort(key=_width)
+        del self._field[max(_FEWEST_IN_A_HEAT, count) :]
 
-    def _heat(self, starts: Sequence[Callable[[], Ints]], steps: float) -> list[Job]:
-        return [partial(self._settle, start, int(steps)) for start in starts]
+    # The jobs, here and below. Each gets its own fork of the record as its last argument.
 
-    def _settle(self, start: Callable[[], Ints], steps: int, record: Record) -> Candidate:
-        found = []
-        for order in settle(self._graph, start(), steps):
-            if order is not None:
-                found.append(Candidate(record.measure(order), order))
-            record.report()
-        return _narrowest(found, 1)[0]
-
-    def _quick(self, record: Record) -> tuple[Hierarchy, list[Candidate]]:
+    def _quick_answer(self, record: Record) -> tuple[Hierarchy, list[Candidate]]:
         """For a short time limit. On a regular mesh a level order is often the best there is."""
         for source in (0, self._graph.n - 1):
             record.keep(level_order(*self._graph.neighbour_lists, source))
             record.report()
-        start, steps = record.order.copy, min(_QUICK_STEPS, int(self._steps))
-        found = [self._settle(start, steps, record)]
-        if (hierarchy := Hierarchy(self._graph, record.report)).depth:
-            found.append(self._settle_from_coarse(hierarchy, start, 2 * steps, record))
+        start = record.order.copy
+        steps = min(_QUICK_STEPS, int(self._steps))
+        found = [_settle(start, steps, record)]
+        hierarchy = Hierarchy(self._graph, record.report)
+        if hierarchy.depth:
+            found.append(_settle_from_coarse(hierarchy, start, 2 * steps, record))
         return hierarchy, found
 
-    def _spectral(self, record: Record) -> Floats:
-        return spectral_embedding(self._graph, record.report).T
-
-    def _balls(self, record: Record) -> None:
-        graph = self._graph
-        searches = 2 + int(_BALLS * self._work / (2 * graph.n + graph.m / 2))
-        record.raise_bound(ball_bounds(graph, 1 + searches // 5, record.has_time))
-        gamma, cover = covering_bound(graph, min(searches, 1000), record.report)
-        record.raise_bound({"gamma": gamma}, cover)
-
-    def _embed(self, start: Floats, rng: np.random.Generator, record: Record) -> SparseSDP:
-        """A long graph needs many rounds, and one of small diameter a high rank."""
-        graph = self._graph
-        affordable = _SDP * self._work / (10 * (graph.n + graph.m))
-        length = distances_from(*graph.neighbour_lists, 0).max()
-        bundles = int(np.clip(affordable / np.clip(2 * length, 40, 100), 1, 4))
-        relaxation = SparseSDP(graph, start, bundles, rng)
-        relaxation.solve(
-            int(np.clip(affordable / bundles, 5, 200 * max(1, self._effort))), record.report
-        )
-        return relaxation
-
-    def _bound(self, relaxation: SparseSDP | None, record: Record) -> None:
-        """Prove the SDP's bound, and let the branching search go on from the best."""
-        flops = _FLOPS_PER_LOOK * self._work
-        if relaxation and (proved := relaxation.prove(record.bound.value, flops, record.report)):
-            record.raise_bound({"sdp": proved[0]}, proved[1], program="sparse")
-        if record.bound.value <= _WIDEST_BRANCHING * self._effort**0.5:
-            work = int(_BRANCHING_WORK * self._effort * record.share)
-            branch(record, self._graph, work, first_impact(self._graph))
-
     def _finish(
-        self, start: Candidate, share: float, rng: np.random.Generator, record: Record
+        self, entrant: Candidate, share: float, rng: np.random.Generator, record: Record
     ) -> None:
-        """The last heat. Then swaps mend the few edges that the springs leave longest."""
-        settled = self._settle(start.order.copy, int(2 * share * self._steps), record)
-        search = Search(self._graph, _narrowest([settled, start], 1)[0].order, rng)
-        work = share * _SEARCH * self._work * min(1, _WIDEST_SEARCH / search.width) ** 0.5
-        size = max(_SLICE, 10 * self._graph.m)
-        for _ in range(math.ceil(work / size)):
-            record.report()
-            search.advance(size, record.goal)
-            record.keep(search.best)
-            if record.satisfied:
-                return
+        """`share` is this finalist's part of the round."""
+        settled = _settle(entrant.order.copy, 2 * share * self._steps, record)
+        start = min(settled, entrant, key=_width)
+        worth = min(1, _WIDEST_FOR_SWAPS / start.width) ** 0.5
+        _swap(start.order, share * _SWAPS_SHARE * self._work * worth, rng, record)
 
 
-def _renumbered(graph: Graph, record: Record) -> Graph:
-    """By the best order, so that neighbours share cache lines. A job, since it takes a while."""
-    return graph.renumbered(invert(record.order))
+def _whole_work(record: Record) -> float:
+    """Components share the work that the whole graph would get."""
+    graph = record.graph
+    of_whole_graph = min(_WORK * (step_work(graph) / record.share) ** _GROWTH, _MOST_WORK)
+    patience = max(1, graph.n / _PATIENT_FROM) ** 0.5
+    return record.run.effort * of_whole_graph * record.share * patience
 
 
-def _narrowest(field: list[Candidate], count: int) -> list[Candidate]:
-    return sorted(field, key=lambda candidate: candidate.width)[:count]
+def _renumbered(record: Record) -> Graph:
+    return record.graph.renumbered(invert(record.order))
+
+
+def _spectral_points(record: Record) -> Floats:
+    return spectral_embedding(record.graph, record.report).T
+
+
+def _settle(start: Start, steps: float, record: Record) -> Candidate:
+    """The narrowest order that the springs pass through."""
+    found = []
+    for order in settle(record.graph, start(), int(steps)):
+        if order is not None:
+            found.append(Candidate(record.measure(order), order))
+        record.report()
+    return min(found, key=_width)
+
+
+def _settle_from_coarse(
+    hierarchy: Hierarchy, start: Start, steps: float, record: Record
+) -> Candidate:
+    """Half of the work goes to the coarse copies, and half to the graph itself."""
+    order = hierarchy.reshape(start(), steps / 2 * step_work(record.graph), record.report)
+    return _settle(order.copy, steps / 2, record)
+
+
+def _swap(order: Ints, work: float, rng: np.random.Generator, record: Record) -> None:
+    """The local search mends the few edges that the springs leave longest."""
+    search = Search(record.graph, order, rng)
+    size = max(_SLICE, _SLICE_PER_EDGE * record.graph.m)
+    for _ in range(math.ceil(work / size)):
+        record.report()
+        search.advance(size, record.goal)
+        record.keep(search.best)
+        if record.satisfied:
+            return
+
+
+def _width(candidate: Candidate) -> int:
+    return candidate.width

@@ -1,198 +1,186 @@
-"""How the work on one small component is shared among starts, searches and bounds."""
+"""The search on one small component, in the phases of `docs/search.md`.
+
+Work is counted in looks at an edge. Its shares were tuned on the Harwell-Boeing matrices.
+"""
 
 import math
-from collections.abc import Iterator
-from itertools import islice
 
 import numpy as np
 
 from epa_core.arrays import Floats, Ints
 from epa_core.labelling import invert
-from epa_core.projection import improvements
-from epa_core.theory import round_up
-from epa_tools.bounds.branching import first_impact
-from epa_tools.bounds.counting import ball_bounds
-from epa_tools.bounds.subsets import SubsetSDP
-from epa_tools.minimize.proofs import SLICE, branch, separate
+from epa_tools.minimize.proofs import SLICE
+from epa_tools.minimize.small_bounds import WITHIN_REACH, SmallBounds
+from epa_tools.minimize.starts import sdp_starts, spectral_starts
 from epa_tools.orderings.annealing import anneal
+from epa_tools.orderings.heats import better_half, count_heats, tournament
 from epa_tools.orderings.search import Search
-from epa_tools.orderings.spectral import centre_repeatedly, spectral_embedding
 from epa_tools.orderings.traversal import level_order
 from epa_tools.run import Record
 
-# Work is counted in looks at an edge. These are the amounts at effort 1.
-_WORK_PER_VERTEX, _MOST_WORK, _MOST_CLOSING = 2_500_000, 1_200_000_000, 1_500_000_000
-_SDP_ROUNDS = 16
-_SOFTNESSES, _HUB_POWERS = (0.1, 0.6), (0, 0.25, 0.5)  # the range and the choices for `anneal`
-# Breeding: its most work, in units of the tournament's; a child's, for each edge; and the noise
-# in a position, as a share of the width.
-_BREEDING, _WORK_PER_CHILD, _NOISE = 1.5, 20_000, 0.3
-_CATCHES_UP = 1.1  # a long search gains up to about this factor on a short one
-_SHALLOW = 4  # filling the line from its ends pays only if it is under this many widths long
-# A search grows about this much with each width, so only the next few are within its reach.
-_GROWTH, _WITHIN_REACH = 8, 2
+# The work at effort 1.
+_WORK_PER_VERTEX = 2_500_000
+_MOST_WORK = 1_200_000_000
+_SLICE_PER_EDGE = 10  # each slice begins with a look at every edge, which must stay a small part
+
+# The shares of the short search that comes before any embedding.
+_QUICK_MENDING = 1 / 100
+_QUICK_ANNEALING = 1 / 30
+
+_WORK_PER_START = 15_000  # for each edge; with less, a start could not show its promise
+_FEWEST_STARTS = 2
+_FURTHER_STARTS = 16  # at effort 1
+_MOST_STARTS = 64
+_FEWEST_LEVEL_ORDERS = 8  # they cost little, and one of them is often optimal
+_STARTS_PER_LEVEL_ORDER = 8  # that also enters the tournament
+
+_ANNEALING_HEATS = 2  # annealing all starts gets as much work as so many heats
+_CUT_IF_NO_GAIN = 4  # the factor by which the heats shrink if annealing gained nothing
 _LEAST_ANNEALING = 500  # for each edge; with less, annealing only disturbs a start
+_MOST_ANNEALING = 100 * SLICE  # it reports only between its stages, which must stay short
+# No one setting of `anneal` suits all graphs, so each start draws its own.
+_SOFTNESS_RANGE = (0.1, 0.6)
+_HUB_POWERS = (0, 0.25, 0.5)
+
+_MOST_BREEDING = 1.5  # times the work, which is approached as the effort grows
+_WORK_PER_CHILD = 20_000  # for each edge
+_NOISE = 0.3  # in a child's positions, as a share of the width
+
+# The share of the work that is done when a phase begins, roughly.
+_EMBEDDING, _ANNEALING, _BOUNDING, _HEATS, _CLOSING = 0.1, 0.2, 0.4, 0.6, 0.9
 
 
 class SmallStrategy:
     """Puts what it finds into `record`, and stops when that is satisfied."""
 
     def __init__(self, record: Record, sdp: bool) -> None:
-        graph, effort = record.graph, record.run.effort
-        self._record, self._graph, self._rng, self._effort = record, graph, record.run.rng, effort
+        self._record = record
         self._sdp = sdp
-        self._work = int(effort * min(_WORK_PER_VERTEX * graph.n, _MOST_WORK))
-        self._impact = first_impact(graph)
-        self._searched = 0  # the best bound without an SDP
+        self._graph = record.graph
+        self._rng = record.run.rng
+        self._effort = record.run.effort
+        self._work = int(self._effort * min(_WORK_PER_VERTEX * self._graph.n, _MOST_WORK))
+        affordable = self._work // (_WORK_PER_START * self._graph.m)
+        wanted = min(_FEWEST_STARTS + _FURTHER_STARTS * self._effort**0.5, _MOST_STARTS)
+        self._start_count = int(np.clip(affordable, _FEWEST_STARTS, wanted))
 
     def run(self) -> None:
         """The cheap means come first, since they often suffice."""
-        record, graph, work, sdp = self._record, self._graph, self._work, self._sdp
-        count = int(np.clip(work // (15_000 * graph.m), 2, min(64, 16 * self._effort**0.5 + 2)))
-        record.report()
-        record.raise_bound(ball_bounds(graph, 1 + work // (20 * graph.m), record.has_time))
-        if record.satisfied:
-            return
-        levels = []
-        for source in (record.order[0], *self._rng.integers(graph.n, size=max(8, count // 2))):
-            record.report()
-            levels.append(record.keep(level_order(*graph.neighbour_lists, source)))
-        self._mend(Search(graph, record.order, self._rng), work // 100)
-        first = self._annealed(record.order, work // 30)
-        branch(record, graph, work // 30, self._impact)
-        self._searched = record.bound.value
-        if record.satisfied:
-            return
-        starts = [*self._projections(count, sdp), *levels[: count // 8]]
-        self._tournament(first, starts, sdp)
-        self._close()
-
-    def _projections(self, count: int, sdp: bool) -> Iterator[Ints]:
-        """Orders from an embedding, each the best of some random lines."""
-        record, graph = self._record, self._graph
-        record.report(0.1)
-        vectors = self._embed() if sdp else spectral_embedding(graph, record.report)
-        if not sdp or record.run.embedding == "none":
-            record.run.embedding = "sdp" if sdp else "spectral"
-        lines = int(np.clip(self._work // (500 * count * graph.m), 8, 30))
-        for k, seed in enumerate(self._rng.integers(2**62, size=count)):
-            record.report()
-            *_, order = improvements(graph, vectors, lines, seed)
-            if not sdp:
-                # The first eigenvector alone is the classic spectral ordering.
-                start = order if k else np.argsort(vectors[0])
-                order = centre_repeatedly(graph, start, record.report)
-            yield record.keep(order)
-
-    def _embed(self) -> Floats:
-        """The sharpened SDP's embedding, shape (rank, n). Its bound goes into the record."""
         record = self._record
-        # Under a time limit, half of what is left is kept for the searches.
-        past_halfway = record.timer(0.5)
-        most = min(_SDP_ROUNDS * self._effort**0.5, self._work / (1500 * self._graph.m), 60)
-        rounds, relaxation = max(2, int(most)), SubsetSDP(self._graph, record.bound.value)
-        for number, estimate in enumerate(islice(relaxation.rounds(record.report), rounds), 1):
-            if late := past_halfway():
-                record.run.status = "time limit"
-            promising = 1.03 * estimate > record.bound.value
-            if promising and (late or number % 4 == 0 or number == rounds):
-                proved = relaxation.certify()
-                # The margin pays for rounding the weights to a certificate's whole numbers.
-                record.raise_bound(
-                    {"sdp": round_up(proved.width * (1 - 1e-4))}, proved, program="subsets"
-                )
-            if late or record.satisfied or (number >= 8 and not promising):
-                break
-        return relaxation.points.T
+        bounds = SmallBounds(record, self._work)
+        bounds.count_balls()
+        if record.satisfied:
+            return
 
-    def _tournament(self, first: Search, starts: list[Ints], sdp: bool) -> None:
-        """All starts are annealed. Then the narrower half goes on to each next heat."""
-        record, heats = self._record, math.ceil(math.log2(len(starts) + 1))
-        share, searches = self._work // (heats + 2), [first]
-        for k, order in enumerate(starts):
-            record.report(0.2 + 0.2 * k / len(starts))
-            searches.append(self._annealed(order, 2 * share // len(starts)))
+        levels = self._level_orders()
+        first = self._quick_search()
+        bounds.first_turn()
+        if record.satisfied:
+            return
+
+        starts = self._projections() + levels[: self._start_count // _STARTS_PER_LEVEL_ORDER]
+        heats = count_heats(len(starts) + 1) - 1  # annealing takes the place of the first
+        heat_work = self._work // (heats + _ANNEALING_HEATS)
+        searches = [first, *self._anneal_all(starts, _ANNEALING_HEATS * heat_work)]
         if self._effort <= 1 and record.width == first.width:
-            share //= 4  # no start has beaten the first short search, so little is left to gain
-        self._bound(sdp)
-        for heat in range(heats):
-            searches = _narrowest(searches, (len(searches) + 1) // 2)
-            for k, search in enumerate(searches):
-                record.report(0.6 + 0.3 * (heat + k / len(searches)) / heats)
-                self._mend(search, share // len(searches))
-            if heat == 0 and record.width > record.goal + _WITHIN_REACH:
-                searches = self._breed(searches)
+            heat_work //= _CUT_IF_NO_GAIN
 
-    def _bound(self, sdp: bool) -> None:
-        """Each kind of search gets a short turn, and the better one a long turn."""
-        record, graph, work = self._record, self._graph, self._work
-        self._branch(work // 8, self._impact)
-        by_impact = record.bound.value
-        if graph.n < _SHALLOW * record.width:
-            self._branch(work // 16, None)
-        impact = None if record.bound.value > by_impact else self._impact
-        record.report(0.45)
-        if sdp:
-            separate(record, graph, 5 * work // 4)
-        self._branch(work // 2, impact)
+        record.report(_BOUNDING)
+        bounds.main_turn(self._sdp)
+        self._tournament(better_half(searches, _width), heats * heat_work)
+        record.report(_CLOSING)
+        bounds.close_the_gap()
 
-    def _branch(self, work: int, impact: Floats | None) -> None:
-        """A turn of the branching search, unless an SDP has left it hopelessly behind."""
+    def _level_orders(self) -> list[Ints]:
+        """From the first vertex of the best order, and from random ones."""
         record = self._record
-        if record.bound.value <= _CATCHES_UP * self._searched + 1:
-            branch(record, self._graph, work, impact)
-            if record.bound.source == "search":
-                self._searched = record.bound.value
+        count = max(_FEWEST_LEVEL_ORDERS, self._start_count // 2)
+        orders = []
+        for source in (record.order[0], *self._rng.integers(self._graph.n, size=count)):
+            record.report()
+            orders.append(record.keep(level_order(*self._graph.neighbour_lists, source)))
+        return orders
+
+    def _quick_search(self) -> Search:
+        """Mend the best order as it is, and then after annealing."""
+        record = self._record
+        self._mend(Search(self._graph, record.order, self._rng), int(_QUICK_MENDING * self._work))
+        return self._annealed(record.order, int(_QUICK_ANNEALING * self._work))
+
+    def _projections(self) -> list[Ints]:
+        self._record.report(_EMBEDDING)
+        starts = sdp_starts if self._sdp else spectral_starts
+        return starts(self._record, self._work, self._start_count)
+
+    def _anneal_all(self, starts: list[Ints], work: int) -> list[Search]:
+        searches = []
+        for k, order in enumerate(starts):
+            self._record.report(_ANNEALING + (_BOUNDING - _ANNEALING) * k / len(starts))
+            searches.append(self._annealed(order, work // len(starts)))
+        return searches
+
+    def _tournament(self, searches: list[Search], work: int) -> None:
+        def report(done: float) -> None:
+            self._record.report(_HEATS + (_CLOSING - _HEATS) * done)
+
+        tournament(searches, self._mend, _width, work, report, after_first_heat=self._breed)
 
     def _breed(self, searches: list[Search]) -> list[Search]:
         """Above effort 1, new starts are made from the best: the local search stays in its basin.
 
-        A start is the mean of two orderings, or one with noise. It is annealed only gently.
+        A child is annealed only gently, and replaces the widest search if it is no wider.
         """
-        rng, n, each = self._rng, self._graph.n, _WORK_PER_CHILD * self._graph.m
-        for _ in range(int(_BREEDING * self._work * (1 - 1 / self._effort)) // each):
-            if self._record.satisfied:
+        record = self._record
+        if record.width <= record.goal + WITHIN_REACH:
+            return searches  # the work is better spent on closing the gap
+        work = int(_MOST_BREEDING * self._work * (1 - 1 / self._effort))
+        work_per_child = _WORK_PER_CHILD * self._graph.m
+        for _ in range(work // work_per_child):
+            if record.satisfied:
                 break
-            one, other = (invert(searches[k].best) for k in rng.integers(len(searches), size=2))
-            if rng.random() < 0.5 or np.array_equal(one, other):
-                keys = rng.normal(one, _NOISE * self._record.width)
-            else:
-                keys = one + np.sign(np.dot(one - n / 2, other - n / 2)) * other
-            child = self._annealed(np.argsort(keys, kind="stable"), each, _SOFTNESSES[0])
-            searches = _narrowest([child, *searches], len(searches))
+            start = np.argsort(self._child_positions(searches), kind="stable")
+            child = self._annealed(start, work_per_child, gently=True)
+            searches = sorted([child, *searches], key=_width)[: len(searches)]
         return searches
 
-    def _close(self) -> None:
-        """A gap this small may yet be closed. Above effort 1, that gets most of the work."""
-        record = self._record
-        work = min(self._work * max(self._effort, 1) ** 2, _MOST_CLOSING * self._effort)
-        record.report(0.9)
-        for gap in range(_WITHIN_REACH, 0, -1):
-            if record.width - record.goal == gap:
-                branch(record, self._graph, int(work / _GROWTH ** (gap - 1)), self._impact)
+    def _child_positions(self, searches: list[Search]) -> Floats:
+        """Half of the time one parent's with noise, and otherwise the mean of two parents'."""
+        rng = self._rng
+        one, other = (invert(searches[k].best) for k in rng.integers(len(searches), size=2))
+        if rng.random() < 0.5 or np.array_equal(one, other):
+            return rng.normal(one, _NOISE * self._record.width)
+        middle = self._graph.n / 2
+        direction = np.sign(np.dot(one - middle, other - middle))  # -1 if they run opposite ways
+        return one + direction * other
 
-    def _annealed(self, order: Ints, work: int, softness: float | None = None) -> Search:
-        """No one setting suits all graphs, so each start draws its own."""
-        graph, rng = self._graph, self._rng
-        if not self._record.satisfied and work > _LEAST_ANNEALING * graph.m:
-            drawn = math.exp(rng.uniform(*np.log(_SOFTNESSES)))
-            settings = softness or drawn, rng.choice(_HUB_POWERS)
-            for stage in anneal(graph, order, rng, min(work // 2, 100 * SLICE), *settings):
-                order = self._record.keep(stage)
-                self._record.report()
+    def _annealed(self, order: Ints, work: int, gently: bool = False) -> Search:
+        """Half of the work anneals, if that is enough to help. The rest mends."""
+        record = self._record
+        rng = self._rng
+        if not record.satisfied and work > _LEAST_ANNEALING * self._graph.m:
             work //= 2
-        self._mend(search := Search(graph, order, rng), work)
+            softness = math.exp(rng.uniform(*np.log(_SOFTNESS_RANGE)))
+            if gently:
+                softness = min(_SOFTNESS_RANGE)
+            hubs = rng.choice(_HUB_POWERS)
+            for stage in anneal(
+                self._graph, order, rng, min(work, _MOST_ANNEALING), softness, hubs
+            ):
+                order = record.keep(stage)
+                record.report()
+        return self._mend(Search(self._graph, order, rng), work)
+
+    def _mend(self, search: Search, work: int) -> Search:
+        """Advance the local search in slices, between which the run gets its turn."""
+        record = self._record
+        size = max(SLICE, _SLICE_PER_EDGE * self._graph.m)
+        while work > 0 and not record.satisfied:
+            record.report()
+            search.advance(min(size, work), record.goal)
+            record.keep(search.best)
+            work -= size
         return search
 
-    def _mend(self, search: Search, work: int) -> None:
-        """Search in slices, between which the clock and Ctrl-C get their turn."""
-        size = max(SLICE, 10 * self._graph.m)
-        while work > 0 and not self._record.satisfied:
-            self._record.report()
-            search.advance(min(size, work), self._record.goal)
-            self._record.keep(search.best)
-            work -= size
 
-
-def _narrowest(searches: list[Search], count: int) -> list[Search]:
-    return sorted(searches, key=lambda search: search.width)[:count]
+def _width(search: Search) -> int:
+    return search.width
