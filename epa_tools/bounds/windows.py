@@ -75,10 +75,13 @@ def _by_limit(graph: Graph, limits: Ints) -> tuple[Ints, Ints, Ints]:
     owners = np.repeat(np.arange(graph.n), graph.degrees)
     entries = np.lexsort((limits[graph.edge_at], owners))
     edges = graph.edge_at[entries]
-    # An edge has a rank in the list of either end. Those before it can each cost it one place.
+    # An entry's own limit counts, and so does any looser one, less a place for each entry before.
     ranks = np.arange(len(edges)) - starts[owners]
-    far_ranks = np.bincount(edges, ranks).astype(np.int64)[edges] - ranks
-    return neighbours[entries], limits[edges], limits[edges] - far_ranks
+    apart = 2 * graph.n * owners  # keeps the running minimum within one list
+    least = np.minimum.accumulate((limits[edges] - ranks + apart)[::-1])[::-1] - apart
+    # The leeway of an entry is what holds at the edge's other end.
+    leeway = np.bincount(edges, least).astype(np.int64)[edges] - least
+    return neighbours[entries], limits[edges], leeway
 
 
 @step
