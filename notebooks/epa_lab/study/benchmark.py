@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from epa_core.sdp.solve import check_method, solve_sdp
-from epa_lab.report import paper
-from epa_lab.report.parameters import ParameterError
-from epa_lab.report.samples import graph_named
+from epa_lab.examples.samples import graph_named
+from epa_lab.paper.printed import printed_table
+from epa_lab.stage.parameters import ParameterError
 from epa_lab.study import rechecks, timing
 from epa_lab.study.rechecks import Finding
 from epa_lab.study.stored import Stored, save_table
@@ -46,7 +46,7 @@ def measure(
         raise ParameterError(f"methods must include auto and sdpa, but they are {methods}")
     for method in methods:
         check_method(method)
-    printed = [name for number in paper_tables for name in paper.printed_table(number).instance]
+    printed = [name for number in paper_tables for name in printed_table(number).instance]
     parts: dict[str, list[dict[str, Any]]] = {"solvers": [], "growth": [], "paper": [], "large": []}
 
     for name in [*sparse_instances, *other_instances]:

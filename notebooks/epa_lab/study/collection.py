@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from epa_core.graph import Graph
-from epa_lab.report.outputs import project_root
+from epa_lab.stage.outputs import project_root
 from epa_tools.formats.read import read_graph
 from epa_tools.formats.source import GraphFileError, printable
 

@@ -1,25 +1,42 @@
 """The study's tables, figures and findings, from the table of `results.py`."""
 
+import json
+import math
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
-from scipy.stats import binomtest
 
-from epa_lab.report import plots
-from epa_lab.report.tables import bullets, listing
-from epa_lab.study.guides import BEHIND, TRIED_EARLIER
+from epa_lab.show import plots
+from epa_lab.show.tables import bullets, listing
+from epa_lab.study.guides import BEHIND, ONE_GRAPH, TRIED_EARLIER
 
 OWN = {
     "rcm": "Reverse Cuthill-McKee",
     "spectral": "Spectral ordering",
     "plain_epa": "Plain EPA",
-    "without_sdp": "Ablation: without the SDP",
-    "with_sdp": "Ablation: with the SDP",
-    "bandwidth": "Ours",
+    "without_sdp": "Ablation: without SDPs",
+    "with_sdp": "Ablation: with SDPs",
+    "bandwidth": "Our search",
 }
 PUBLISHED = {"sa_sigma": "SA-sigma", "vns_band": "VNS-band", "drsa": "DRSA"}
+# The program behind each argument of a certificate that rests on an SDP.
+_PROGRAMS = {
+    "separation": "the separation SDP",
+    "weights": "the subsets SDP",
+    "inertia": "the sparse SDP",
+}
+_PROFILES = {
+    "bandwidth": {"label": "Our search (not EPA)", "color": plots.REFINED, "linewidth": 3},
+    "plain_epa": {"label": "Plain EPA, the paper's algorithm", "color": plots.OURS},
+    "rcm": {"label": OWN["rcm"], "color": plots.PAPER},
+    "spectral": {"label": OWN["spectral"], "color": plots.BOUND},
+    "drsa": {"label": "DRSA (published)", "color": "0.15", "linestyle": "--"},
+    "vns_band": {"label": "VNS-band (published)", "color": "0.15", "linestyle": "-."},
+    "sa_sigma": {"label": "SA-sigma (published)", "color": "0.15", "linestyle": ":"},
+}
 
 
 def by_method(table: pd.DataFrame) -> pd.DataFrame:
@@ -38,25 +55,49 @@ def by_method(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def headlines(table: pd.DataFrame) -> str:
+    """For the README."""
+    twice = {0: "", 1: " (one occurs twice)", 2: " (two occur twice)"}[len(_twins(table))]
+    return bullets(
+        f"""On the field's {len(table)} benchmark matrices{twice}, our search finds bands of mean
+        width {_mean(table.bandwidth):.2f}, against {_mean(table.drsa):.2f} for the best method of a
+        2015 comparison (quoted second-hand). We prove
+        {(table.lower_bound == table.bandwidth).sum()} of them optimal. This is one seed, and
+        {table.tuning.sum()} of the matrices were used in tuning."""
+    )
+
+
+def against_the_table(table: pd.DataFrame, seeds: pd.DataFrame) -> str:
+    """The headline's detail. `seeds` holds the runs of `results.over_seeds`."""
     narrower, equal, wider = _record(table.bandwidth, table.drsa)
     below, _, above = _record(table.lower_bound, table.lower_2015)
-    held_out, certified = table[~table.tuning], sum(table.get("certified", ()))
-    return bullets(
-        f"""On {len(table)} Harwell-Boeing matrices the mean bandwidth is
-        {_mean(table.bandwidth):.2f}, in at most {table.seconds.max():.0f} CPU-seconds each. The
-        best in the 2015 table, DRSA, has {_mean(table.drsa):.2f}. Ours is narrower on {narrower},
-        equal on {equal} and wider on {wider}.""",
-        f"""On the {len(held_out)} that are held out, it is {_mean(held_out.bandwidth):.2f} against
-        {_mean(held_out.drsa):.2f}. {held_out_caveat(table)}"""
-        if len(held_out)
-        else "",
-        f"""The mean lower bound is {_mean(table.lower_bound):.2f} against
-        {_mean(table.lower_2015):.2f}. It is above the 2015 table on {above}, and below it on
-        {below}.""",
-        f"""{(table.lower_bound == table.bandwidth).sum()} orderings are proven optimal, against
-        {(table.lower_2015 == table.drsa).sum()} in that table. The independent verifier has
-        accepted a stored certificate for {certified} of the {len(table)} bounds.""",
+    listed = spread(seeds, table).set_index("name")
+    worst = seeds.groupby("name").bandwidth.max().reindex(listed.index)
+    unlucky = "".join(
+        f" Across seeds `{row.Index}` gets {row.bandwidth}, against DRSA's {row.drsa:.0f}."
+        for row in listed[worst > listed.drsa].itertuples()
     )
+    twins = " and ".join(f"`{a}` = `{b}`" for a, b in _twins(table))
+    return bullets(
+        f"""With one seed and at most {table.seconds.max():.0f} CPU-seconds a matrix, our search is
+        narrower than DRSA (second-hand) on {narrower}, equal on {equal} and wider on
+        {wider}.{unlucky}""",
+        f"""Our mean lower bound is {_mean(table.lower_bound):.2f} against the 2015 table's
+        {_mean(table.lower_2015):.2f}: higher on {above}, lower on {below}. We prove
+        {(table.lower_bound == table.bandwidth).sum()} orderings optimal, and that table
+        {(table.lower_2015 == table.drsa).sum()}. The independent verifier accepted a certificate
+        for {table.certified.sum()} of our {len(table)} bounds.""",
+        twins and f"The same graph is counted twice in {twins}.",
+    )
+
+
+def programs(table: pd.DataFrame, certificates: Path) -> pd.Series:
+    """For each bound that an SDP gave, which SDP, as its certificate says."""
+
+    def program(name: str) -> str:
+        with np.load(certificates / f"{name}.npz") as file:
+            return _PROGRAMS[json.loads(str(file["claim"]))["argument"]]
+
+    return table.name[table.bound_source == "sdp"].map(program)
 
 
 def held_out_caveat(table: pd.DataFrame) -> str:
@@ -74,20 +115,26 @@ def effect_of_the_sdp(table: pd.DataFrame) -> str:
         main = {"with_sdp": table.bandwidth, "bound_with_sdp": table.lower_bound}
         table = table.assign(**main, seconds_with_sdp=table.seconds)
     better, same, worse = _record(table.with_sdp, table.without_sdp)
-    chance = binomtest(better, better + worse).pvalue if better + worse else 1.0
+    chance = _sign_test(better, worse)
     verdict = "helps" if better > worse else "hurts"
     lowered, _, raised = _record(table.bound_with_sdp, table.bound_without_sdp)
+    by_sdp = table[table.bound_source == "sdp"]
+    counts = by_sdp.get("program", by_sdp.bound_source.replace("sdp", "an SDP")).value_counts()
+    sources = "".join(f", {program} on {count}" for program, count in counts.items())
     return bullets(
-        f"""**As a start, the SDP {verdict if chance < 0.05 else "makes no clear difference"}.**
+        f"""**As a start, the subsets SDP {verdict if chance < 0.05 else "makes no clear difference"}.**
         With it the ordering is narrower on {better} matrices, the same on {same} and wider on
         {worse} (sign test, p = {chance:.2g}). The means are {_mean(table.with_sdp):.2f} with it and
         {_mean(table.without_sdp):.2f} without, and the mean times
         {_mean(table.seconds_with_sdp):.1f} s and {_mean(table.seconds_without_sdp):.1f} s.""",
-        f"""**The bound is higher with the SDPs on {raised} matrices, and lower on {lowered}.** Its
+        f"""**The bound is higher with the subsets and separation SDPs on {raised} matrices, and
+        lower on {lowered}.** Its
         mean is {_mean(table.bound_with_sdp):.2f} with them and {_mean(table.bound_without_sdp):.2f}
-        without. In the main run the branching search gives the bound on
-        {(table.bound_source == "search").sum()}, and an SDP on these:
-        {listing(table.name[table.bound_source == "sdp"])}.""",
+        without.""",
+        f"""In the main run the branching search gives the bound on
+        {(table.bound_source == "search").sum()} matrices{sources}. An SDP gives
+        {(by_sdp.lower_bound == by_sdp.bandwidth).sum()} of the
+        {(table.lower_bound == table.bandwidth).sum()} proofs of optimality.""",
     )
 
 
@@ -104,7 +151,7 @@ def plain_epa(table: pd.DataFrame, tol: float) -> str:
         f"""It is {excess.median():.0f}% wider than our search on the median matrix, and
         {excess.max():.0f}% on the worst, `{table.name[excess.idxmax()]}`. It reaches a proven
         optimum on {(table.plain_epa == table.lower_bound).sum()}.""",
-        f"""Its SDP is solved to a certified gap of {100 * tol:g}% on
+        f"""The paper's SDP is solved to a certified gap of {100 * tol:g}% on
         {len(table) - len(unconverged)} of the {len(table)} matrices, in a median of
         {table.plain_epa_seconds.median():.1f} CPU-seconds and at most
         {table.plain_epa_seconds.max():.0f}."""
@@ -122,13 +169,14 @@ def spread(runs: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
     listed = runs.groupby("name", sort=False)[["bandwidth", "lower_bound"]].agg(
         lambda values: ", ".join(map(str, values))
     )
-    return listed.reset_index().merge(table[["name", "drsa", "lower_2015"]], on="name")
+    published = table[["name", "drsa", "lower_2015"]].convert_dtypes()
+    return listed.reset_index().merge(published, on="name")
 
 
 def losses(table: pd.DataFrame) -> str:
     def cases(rows: pd.DataFrame, ours: str, theirs: str) -> str:
         named = zip(rows.name, rows[ours], rows[theirs], strict=True)
-        return ", ".join(f"`{name}` ({a} against {b})" for name, a, b in named) or "none"
+        return ", ".join(f"`{name}` ({a} against {b:.0f})" for name, a, b in named) or "none"
 
     wider, weaker = table[table.bandwidth > table.drsa], table[table.lower_bound < table.lower_2015]
     return f"""
@@ -139,35 +187,48 @@ def losses(table: pd.DataFrame) -> str:
 
 def plot_profile(table: pd.DataFrame, wide: Axes, close: Axes) -> None:
     """For each factor, the share of matrices on which a method is within it of the best one."""
-    own = [column for column in OWN if not column.endswith("_sdp")]  # the ablation has its table
-    widths = table[[*own, *PUBLISHED]].dropna(axis=1).astype(float).clip(lower=1)
-    ratios, labels = widths.div(widths.min(axis=1), axis=0), OWN | PUBLISHED
-    colours = dict(zip(reversed(own), sns.color_palette(), strict=False))
-    dashes = dict(zip(PUBLISHED, [":", "-.", "--"], strict=True))
-    for ax, reach in ((wide, 4), (close, 1.08)):
+    widths = table[list(_PROFILES)].dropna(axis=1).astype(float).clip(lower=1)
+    ratios = widths.div(widths.min(axis=1), axis=0)
+    for ax, reach, title in ((wide, 4, "All methods"), (close, 1.08, "The left edge, enlarged")):
         for column in ratios:
             steps = np.append(np.sort(ratios[column]), max(reach, ratios[column].max()))
             shares = 100 * np.minimum(np.arange(1, len(steps) + 1) / len(table), 1)
-            style = {"color": colours.get(column, "0.2"), "linestyle": dashes.get(column, "-")}
-            ax.step(steps, shares, where="post", label=labels[column], **style)
-        ax.set(xlim=(1, reach), ylim=(0, 102), xlabel="Bandwidth / best of these methods")
+            ax.step(steps, shares, where="post", **_PROFILES[column])
+        # The margins keep a method that is always best away from the frame.
+        ax.set(xlim=(1 - (reach - 1) / 25, reach), ylim=(0, 110), title=title)
+        ax.set_xlabel("Bandwidth / best of these methods")
+    close.annotate("our search", (1.005, 102), color=plots.REFINED, weight="bold")
     wide.set(ylabel="Matrices within that factor (%)")
-    close.figure.legend(*wide.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    handles, labels = wide.get_legend_handles_labels()
+    close.figure.legend(handles, labels, loc="outside upper center", ncols=4, frameon=False)
 
 
 def plot_differences(table: pd.DataFrame, orderings: Axes, bounds: Axes) -> None:
-    for ax in (orderings, bounds):
-        ax.axhline(0, color=plots.NEUTRAL, zorder=0.8)
-        ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     part = table.tuning.map({True: "guided the work", False: "held out"})
-    source = table.bound_source.where(table.bound_source.isin(["search", "sdp"]), "counting")
-    for ax, values, kind, label in (
+    source = table.bound_source.map({"search": "branching search", "sdp": "an SDP"})
+    source = table.get("program", source).fillna(source).fillna("counting")
+    for ax, values, kinds, label in (
         (orderings, table.bandwidth - table.drsa, part, "Our bandwidth less DRSA's"),
         (bounds, table.lower_bound - table.lower_2015, source, "Our bound less the 2015 table's"),
     ):
-        sns.scatterplot(x=table.n, y=values.astype(float), hue=kind, style=kind, s=45, ax=ax)
+        for (kind, rows), marker in zip(table.groupby(kinds), "oxs^v", strict=False):
+            ax.scatter(rows.n, values[rows.index].astype(float), 25, marker=marker, label=kind)
+        ax.axhline(0, color=plots.NEUTRAL, zorder=0.8)
+        ax.yaxis.set_major_locator(MaxNLocator(integer=True))
         ax.set(xlabel="Vertices", ylabel=label)
+        if len(table):
+            ax.legend()
         plots.legend_above(ax)
+
+
+def _twins(table: pd.DataFrame) -> list[tuple[str, str]]:
+    return [pair for pair in ONE_GRAPH if set(pair) <= set(table.name)]
+
+
+def _sign_test(better: int, worse: int) -> float:
+    """The chance that a fair coin gives a split at least this uneven."""
+    tail = sum(math.comb(better + worse, k) for k in range(min(better, worse) + 1))
+    return min(1.0, 2 * tail / 2.0 ** (better + worse))
 
 
 def _mean(values: pd.Series) -> float:

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from epa_core.arrays import Ints
 from epa_core.graph import Graph
-from epa_lab.report.experiment import require
+from epa_lab.stage.experiment import require
 from epa_lab.study import orders, rechecks
 from epa_lab.study.cutwidth_findings import SETS as SETS
 from epa_lab.study.cutwidth_findings import by_set as by_set

@@ -3,8 +3,8 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from epa_lab.report import plots, tables
-from epa_lab.report.outputs import project_root
+from epa_lab.show import plots, tables
+from epa_lab.stage.outputs import project_root
 
 SETS = {"small": "Small", "grid": "Grid", "harwell_boeing": "Harwell-Boeing", "other": "Others"}
 # Mean cutwidths, second-hand, from Tables 2 and 3 of V. G. M. Santos's dissertation (2018).

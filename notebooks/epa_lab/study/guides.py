@@ -16,6 +16,8 @@ EXAMINED = """
     lns_511 lund_a mbeause mcca mcfe nnc666 nos5 nos7 orsirr_2 plat362 plskz362 saylr1 saylr3
     sherman1 sherman4 shl_200 shl_400 steam1 steam2 west0132 west0167 west0479 west0497 west0655
 """.split()  # noqa: SIM905
+# Among the 113, these have the same edges under two names. No other two have the same n and m.
+ONE_GRAPH = [("mbeacxc", "mbeaflw"), ("saylr3", "sherman1")]
 
 
 def guided(published: pd.DataFrame) -> pd.Series:

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from epa_lab.report.experiment import require
+from epa_lab.stage.experiment import require
 from epa_lab.study import collection, comparison, rechecks, results
 from epa_lab.study.rechecks import Finding
 from epa_lab.study.stored import Stored, save_table

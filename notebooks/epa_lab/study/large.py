@@ -13,8 +13,8 @@ from threadpoolctl import threadpool_limits
 
 from epa_core.graph import Graph
 from epa_core.labelling import invert
-from epa_lab.report.experiment import require
-from epa_lab.report.outputs import project_root, save
+from epa_lab.stage.experiment import require
+from epa_lab.stage.outputs import project_root, save
 from epa_lab.study import orders, rechecks, scaling
 from epa_lab.study.rechecks import Finding
 from epa_lab.study.stored import Stored, save_table
@@ -91,8 +91,12 @@ def measure(
         {"name": name} | scaling.measure(load(folder, name), seed, effort)
         for name in table.name[table.name.isin(alone)]
     ]
-    columns = ["name", "seconds", "megabytes", "ours", "bound"]
-    save_table("large/all_cores.csv", pd.DataFrame(runs, columns=columns))
+    again = pd.DataFrame(runs, columns=["name", "seconds", "megabytes", "ours", "bound"])
+    if not scheduler:  # a cluster of other processors may round differently
+        both = again.merge(table, on="name")
+        same = (both.ours == both.bandwidth) & (both.bound == both.lower_bound)
+        require(same, both, "the same answer on all cores")
+    save_table("large/all_cores.csv", again)
 
 
 def recheck(stored: Stored, folder: Path) -> Iterator[Finding]:

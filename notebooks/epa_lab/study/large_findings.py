@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from scipy.stats import gmean
 
-from epa_lab.report import plots, tables
+from epa_lab.show import plots, tables
 
 BIG = 10_000  # vertices; the summary gives the matrices above this a column of their own
 
@@ -13,7 +12,7 @@ BIG = 10_000  # vertices; the summary gives the matrices above this a column of 
 def mean_ratio(table: pd.DataFrame, top: str, bottom: str) -> float:
     """The geometric mean over the rows that have both columns."""
     ratios = (table[top].astype(float) / table[bottom].astype(float)).dropna()
-    return float(gmean(ratios)) if len(ratios) else np.nan
+    return float(np.exp(np.log(ratios).mean())) if len(ratios) else np.nan
 
 
 def summary(table: pd.DataFrame, ratios: dict[str, tuple[str, str]]) -> pd.DataFrame:
@@ -27,12 +26,11 @@ def headlines(table: pd.DataFrame) -> str:
     """For the README."""
     rcm, gap = (mean_ratio(table, "bandwidth", other) for other in ("rcm", "lower_bound"))
     return tables.bullets(
-        f"""On {len(table)} real matrices of {table.n.min():,} to {table.n.max():,} vertices, our
-        width is {rcm:.2f} of SciPy's reverse Cuthill-McKee and {gap:.2f} times a verified lower
-        bound (geometric means, one seed, settings chosen on these matrices). A matrix takes up to
-        {table.seconds.max():.0f} s on one core, where SciPy takes {table.rcm_seconds.max():.2f} s.
-        With a limit of one second the width is {mean_ratio(table, "in_one_second", "rcm"):.2f} of
-        SciPy's."""
+        f"""On {len(table)} real matrices of up to {table.n.max():,} vertices, our bands are
+        {rcm:.2f} times as wide as those of SciPy's reverse Cuthill-McKee, and {gap:.2f} times a
+        proven lower bound (geometric means). We take up to {table.seconds.max():.0f} s where SciPy
+        takes {table.rcm_seconds.max():.2f} s. This is one seed, and these matrices were used in
+        tuning."""
     )
 
 
@@ -49,7 +47,7 @@ def effect_of_the_sdp(table: pd.DataFrame) -> str:
     gain = (table.lower_bound / table.bound_without_sdp - 1).set_axis(table.name)
     most = ", ".join(f"`{name}` {up:+.0%}" for name, up in gain[gain > 0.02].nlargest(5).items())
     return tables.bullets(
-        f"""**As a start,** the SDP changes the width by {change("bandwidth", "without_sdp")}: it is
+        f"""**As a start,** the sparse SDP changes the width by {change("bandwidth", "without_sdp")}: it is
         {record(table.without_sdp - table.bandwidth)}. With one seed, a change of a percent or two
         on a single matrix is chance.""",
         f"""**As a bound,** it changes the bound by {change("lower_bound", "bound_without_sdp")}: it
@@ -59,12 +57,36 @@ def effect_of_the_sdp(table: pd.DataFrame) -> str:
     )
 
 
+def with_traces(table: pd.DataFrame, steps: pd.DataFrame | None) -> pd.DataFrame:
+    """Add the column `trace`. Without stored steps, each run's end is all that is known."""
+    known = table if steps is None else steps
+    traces = {
+        name: rows[["seconds", "bandwidth"]].to_numpy() for name, rows in known.groupby("name")
+    }
+    return table.assign(trace=table.name.map(traces))
+
+
+def speed(table: pd.DataFrame, all_cores: pd.DataFrame) -> str:
+    """Work is counted and not timed, so all cores should give the answer of one."""
+    lines = []
+    for row in all_cores.merge(table, on="name", suffixes=("_alone", "")).itertuples():
+        same = (row.ours, row.bound) == (row.bandwidth, row.lower_bound)
+        lines.append(
+            f"""`{row.name}` (n = {row.n:,}) takes {row.seconds_alone:.0f} s and {row.megabytes:,} MB
+            on all cores, and {row.seconds:.0f} s on one, with
+            {"the same" if same else "**another**"} answer."""
+        )
+    slowest = table.seconds_when_limited.max()
+    return tables.bullets(*lines, f"The slowest run with `time_limit=1` took {slowest:.2f} s.")
+
+
 def plot_width_against_time(table: pd.DataFrame, each: Axes, mean: Axes) -> None:
     """The four largest matrices one by one, and then all together."""
     colours = plots.OURS, plots.PAPER, plots.BOUND, plots.REFINED
     for row, colour in zip(table.nlargest(4, "n").to_dict("records"), colours, strict=False):
         seconds, widths = np.transpose(row["trace"])
-        each.step(seconds, widths, where="post", color=colour, label=row["name"])
+        line = {"where": "post", "marker": "o", "markevery": [-1]}
+        each.step(seconds, widths, color=colour, label=row["name"], **line)
         each.plot(row["rcm_seconds"], row["rcm"], "s", color=colour)
         each.plot(seconds[-1], row["lower_bound"], "^", color=colour)
     each.plot([], [], "s", color=plots.NEUTRAL, label="SciPy's RCM")
@@ -78,7 +100,7 @@ def plot_width_against_time(table: pd.DataFrame, each: Axes, mean: Axes) -> None
     for trace, rcm in zip(table.trace, table.rcm, strict=True):
         seconds, widths = np.transpose(trace)
         curves.append(widths[np.maximum(np.searchsorted(seconds, times, "right") - 1, 0)] / rcm)
-    mean.plot(times, gmean(curves), color=plots.OURS, label="ours")
+    mean.plot(times, np.exp(np.log(curves).mean(axis=0)), color=plots.OURS, label="ours")
     mean.plot(table.rcm_seconds.max(), 1, "s", color=plots.NEUTRAL, label="SciPy's RCM")
     bound = mean_ratio(table, "lower_bound", "rcm")
     mean.axhline(bound, color=plots.BOUND, linestyle="--", label="our final bound")
@@ -89,11 +111,11 @@ def plot_width_against_time(table: pd.DataFrame, each: Axes, mean: Axes) -> None
 def plot_matrices(table: pd.DataFrame, ax: Axes) -> None:
     """For each matrix, the widths and bounds as multiples of our width."""
     series = {
-        "bound_without_sdp": ("bound, no SDP", plots.NEUTRAL, "|"),
+        "bound_without_sdp": ("bound without SDPs", plots.NEUTRAL, "|"),
         "lower_bound": ("our bound", plots.BOUND, ">"),
-        "released": ("version 091de11", plots.REFINED, "d"),
         "in_one_second": ("ours in 1 s", plots.OURS, "o"),
         "rcm": ("SciPy's RCM", plots.PAPER, "s"),
+        "boost_rcm": ("Boost's RCM", "0.15", "x"),
     }
     ax.axvline(1, color=plots.NEUTRAL, zorder=0.8)
     for column, (label, colour, marker) in series.items():

@@ -27,9 +27,9 @@ from typing import Any
 import click
 from ruamel.yaml.error import YAMLError
 
-from epa_lab.report import outputs
-from epa_lab.report.parameters import ParameterError, check
-from epa_lab.report.runner import read_section
+from epa_lab.stage import outputs
+from epa_lab.stage.parameters import ParameterError, check
+from epa_lab.stage.runner import read_section
 from epa_lab.study import origin, stored
 from epa_lab.study.stored import Record, Stored
 from epa_tools.files import write_atomically

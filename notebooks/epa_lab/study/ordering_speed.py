@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from epa_lab.report.samples import mesh
+from epa_lab.examples.samples import mesh
 from epa_lab.study import rechecks, scaling
 from epa_lab.study.rechecks import Finding
 from epa_lab.study.stored import Stored, save_table

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from epa_core.arrays import Ints
-from epa_lab.report import outputs
+from epa_lab.stage import outputs
 
 
 def save(name: str, order: Ints) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 from ruamel.yaml.error import YAMLError
 
-from epa_lab.report.outputs import project_root
+from epa_lab.stage.outputs import project_root
 from epa_lab.study import measure, stored
 from epa_lab.study.rechecks import Finding
 

@@ -14,7 +14,7 @@ import pandas as pd
 from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_core.labelling import invert
-from epa_lab.report.parallel import parallel_map
+from epa_lab.stage.parallel import parallel_map
 from epa_lab.study import orders
 from epa_tools import minimize_bandwidth, verify_certificate
 

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from epa_core import limits
-from epa_lab.report.outputs import save
-from epa_lab.report.parallel import parallel_map
+from epa_lab.stage.outputs import save
+from epa_lab.stage.parallel import parallel_map
 from epa_lab.study import baselines, collection, guides, orders, ours
 from epa_lab.study.stored import save_table
 from epa_lab.study.task import Task, run_all

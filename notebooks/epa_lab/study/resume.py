@@ -13,7 +13,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from epa_lab.report.parallel import parallel_map
+from epa_lab.stage.parallel import parallel_map
 from epa_tools.files import write_atomically
 
 Item = TypeVar("Item")

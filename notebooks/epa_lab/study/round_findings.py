@@ -3,23 +3,27 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from epa_lab.report import paper, plots, tables
+from epa_lab.paper.printed import PAPER_TOLERANCE, printed_table
+from epa_lab.show import plots
 
 NAMES = {"interior": "interior-point method", "bundle": "bundle method"}
 # The paper does not define "sparse". Its graphs of 200 to 500 vertices have at most four edges
-# for each vertex, but for one with 79, so any limit between these sorts them alike.
+# for each vertex, but for one with 77, so any limit between these sorts them alike.
 _SPARSE_EDGES_PER_VERTEX = 10
 
 
 def papers_method(n: int, m: int) -> str:
-    """Section 5.1: interior points up to 200 vertices, or 500 if sparse, and otherwise bundles."""
+    """Section 5.1: interior points up to 200 vertices, or 500 if sparse, and otherwise bundles.
+
+    The paper says both "n ≤ 200" and "fewer than 200". Only for K_20_30_40_50_60 would that matter.
+    """
     sparse = m <= _SPARSE_EDGES_PER_VERTEX * n
     return "interior" if n <= 200 or (sparse and n <= 500) else "bundle"
 
 
 def compared(runs: pd.DataFrame) -> pd.DataFrame:
     """The stored runs with their gaps, the printed values, and whether the paper ran them so."""
-    printed = pd.concat(map(paper.printed_table, (1, 2, 3, 4)))[["instance", "paper_sdp"]]
+    printed = pd.concat(map(printed_table, (1, 2, 3, 4)))[["instance", "paper_sdp"]]
     table = runs.assign(master=runs.method + ", " + runs.rounds.astype(str) + " rounds")
     table = table.merge(printed, on="instance", how="left")
     table["gap"] = 1 - table.sdp_lower / table.sdp_upper
@@ -29,28 +33,28 @@ def compared(runs: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def answer(table: pd.DataFrame) -> str:
-    """From the rows that were run with the method that the paper used for them."""
-    findings = []
+def findings(table: pd.DataFrame) -> list[str]:
+    """Sentences, from the rows that were run with the method that the paper used for them."""
+    sentences = []
     for method, name in NAMES.items():
         rows = table[table.as_in_paper & (table.method == method)]
         if rows.empty:
-            findings.append(f"**The {name}** was not run on any row for which the paper used it.")
+            sentences.append(f"**The {name}** was not run on any row for which the paper used it.")
             continue
-        findings.append(
+        sentences.append(
             f"""**The {name}** reaches the tolerance within {rows.rounds.max()} rounds on
             {rows.converged.sum()} of the {len(rows)} rows tried, and leaves a gap of at most
             {rows.gap.max():.1e}."""
         )
     used = table[table.as_in_paper]
-    above = used.paper_sdp.astype(float) > used.sdp_upper * (1 + paper.PAPER_TOLERANCE)
+    above = used.paper_sdp.astype(float) > used.sdp_upper * (1 + PAPER_TOLERANCE)
     if above.any():
-        findings.append(
+        sentences.append(
             f"""**Too few rounds cannot alone explain {above.sum()} printed values,** which lie
             above the certified optimum. A relaxation that is solved exactly has a value at or
             below the optimum, however few its cuts."""
         )
-    return tables.bullets(*findings)
+    return sentences
 
 
 def plot_gaps(table: pd.DataFrame, tol: float, ax: Axes) -> None:

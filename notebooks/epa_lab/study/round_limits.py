@@ -8,9 +8,10 @@ from typing import Any
 import pandas as pd
 
 from epa_core import families
-from epa_lab.report import studies
-from epa_lab.report.parallel import parallel_map
-from epa_lab.report.parameters import check
+from epa_core.sdp.solve import solve_sdp
+from epa_lab.stage.experiment import interval_columns
+from epa_lab.stage.parallel import parallel_map
+from epa_lab.stage.parameters import check
 from epa_lab.study.rechecks import Finding
 from epa_lab.study.round_findings import papers_method
 from epa_lab.study.stored import Stored, save_table
@@ -36,17 +37,27 @@ def measure(
             for name, graph in graphs.items()
             if not only_papers_method or papers_method(graph.n, graph.m) == method
         ]
-        solve = partial(studies.interval, method=method, tol=tol, rounds=limit)
-        for row in parallel_map(solve, names, cost=lambda name: graphs[name].n):
-            rows.append(row | {"m": graphs[row["instance"]].m, "method": method, "rounds": limit})
+        solve = partial(_interval, method=method, tol=tol, rounds=limit)
+        rows += parallel_map(solve, names, cost=lambda name: graphs[name].n)
     save_table("round_limits/results.csv", pd.DataFrame(rows))
+
+
+def _interval(name: str, method: str, tol: float, rounds: int) -> dict[str, Any]:
+    graph = families.build(name).graph
+    solution = solve_sdp(graph, method, tol, rounds=rounds)
+    if solution.status == "interrupted":
+        raise KeyboardInterrupt
+    columns = interval_columns(solution)
+    interval = {key: columns[key] for key in ("sdp_lower", "sdp_upper", "converged")}
+    run = {"m": graph.m, "method": method, "rounds": rounds}
+    return {"instance": name, "n": graph.n} | interval | run
 
 
 def recheck(stored: Stored, folder: Path | None) -> Iterator[Finding]:
     """Two certified intervals must overlap, and what converged must still converge."""
     tol = stored.parameters["tol"]
     for row in stored.table().nsmallest(_RERUNS, "n").itertuples():
-        now = studies.interval(row.instance, method=row.method, tol=tol, rounds=row.rounds)
+        now = _interval(row.instance, method=row.method, tol=tol, rounds=row.rounds)
         subject = f"{row.instance} by {row.method}"
         change = (
             f"{row.sdp_lower} to {row.sdp_upper} is now {now['sdp_lower']} to {now['sdp_upper']}"

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from epa_core.graph import Graph
 from epa_core.labelling import invert
-from epa_lab.report.samples import mesh
+from epa_lab.examples.samples import mesh
 from epa_tools.minimize.driver import minimize_bandwidth
 
 

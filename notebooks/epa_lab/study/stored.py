@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from epa_lab.report.outputs import project_root, save
+from epa_lab.stage.outputs import project_root, save
 
 FORMAT_VERSION = 1
 

@@ -13,7 +13,7 @@ import numpy as np
 from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_core.labelling import invert
-from epa_lab.report.outputs import project_root
+from epa_lab.stage.outputs import project_root
 from epa_lab.study import origin
 from epa_lab.study.resume import resumable_map
 

@@ -13,7 +13,7 @@ from loky import ProcessPoolExecutor
 
 from epa_core.limits import TooLargeError
 from epa_core.sdp.solve import solve_sdp
-from epa_lab.report.samples import graph_named
+from epa_lab.examples.samples import graph_named
 from epa_lab.study import origin
 
 

@@ -1,0 +1,131 @@
+"""What the stored runs of the solvers show, in words and pictures."""
+
+import math
+from statistics import geometric_mean
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from matplotlib.axes import Axes
+
+from epa_lab.show import plots, tables
+
+_MARKERS = "oXsPD^v*"
+_PANELS_IN_A_ROW = 3
+
+
+def side_by_side(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row a graph and a column a solver: its seconds, or in brackets the gap where it stopped."""
+    done = runs.status == "converged"
+    stopped = runs.gap.map("({:.0e})".format).where(runs.gap.notna(), runs.status)
+    cells = runs.assign(cell=runs.seconds.map("{:.2f}".format).where(done, stopped))
+    cells["finished_in"] = runs.seconds.where(done)
+    table = cells.pivot(index="instance", columns="method", values="cell")
+    seconds = cells.pivot(index="instance", columns="method", values="finished_in")
+    table["auto_over_best"] = seconds.auto / seconds.drop(columns="auto").min(axis=1)
+    return table.loc[runs.instance.unique()].reset_index()
+
+
+def against_sdpa(runs: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """A row for each named graph on which `auto` converged. `lead` is the ratio of the times."""
+    chosen = runs[(runs.part == "solvers") & runs.instance.isin(names)]
+    ours = chosen[(chosen.method == "auto") & (chosen.status == "converged")]
+    pairs = ours.merge(chosen[chosen.method == "sdpa"], on="instance", suffixes=("", "_sdpa"))
+    return pairs.assign(lead=pairs.seconds_sdpa / pairs.seconds).dropna(subset="lead")
+
+
+def answer(runs: pd.DataFrame, sparse_instances: list[str]) -> str:
+    leads, solved = against_sdpa(runs, sparse_instances), runs[runs.status == "converged"]
+    sentences = []
+    if len(leads):
+        sentences.append(
+            f"""On {len(leads)} sparse graphs our default solver of the paper's SDP is about
+            {geometric_mean(leads.lead):.0f} times faster than the general solver SDPA (geometric
+            mean; times on one machine vary up to twofold)."""
+        )
+    if len(solved):
+        largest = solved.loc[solved.n.idxmax()]
+        sentences.append(
+            f"""The largest graph solved has {largest.n:,} vertices, and takes
+            {largest.seconds:.1f} s to a gap of {largest.tol:g}."""
+        )
+    return " ".join(sentences) or "No run converged within its cap."
+
+
+def findings(runs: pd.DataFrame, sparse_instances: list[str]) -> str:
+    lines = []
+    leads = against_sdpa(runs, sparse_instances)
+    for run in leads.itertuples():
+        at_least = "" if run.status_sdpa == "converged" else "over "
+        lines.append(
+            f"""On `{run.instance}` (n = {run.n}) we are {at_least}{math.floor(run.lead)} times
+            faster than SDPA: {run.seconds:.2f} s against {at_least}{run.seconds_sdpa:.0f} s."""
+        )
+    if len(leads):
+        lines.append(f"The geometric mean of these leads is {geometric_mean(leads.lead):.0f}.")
+    if len(printed := runs[runs.part == "paper"]):
+        slowest = printed.loc[printed.seconds.idxmax()]
+        lines.append(
+            f"""{(printed.status == "converged").sum()} of the paper's {len(printed)} graphs
+            converge, in {printed.seconds.sum():.0f} s together. The slowest is
+            `{slowest.instance}`, at {slowest.seconds:.1f} s."""
+        )
+    for run in runs[runs.part == "large"].itertuples():
+        lines.append(
+            f"""`{run.instance}`, asked for {run.tol:g}: a gap of {run.gap:.2g} in
+            {run.seconds:.0f} s and {run.megabytes / 1000:.1f} GB, by `{run.last_solver}`."""
+        )
+    solvers = runs[runs.part == "solvers"]
+    auto = solvers[solvers.method == "auto"]
+    lines.append(
+        f"""`auto` converges on {(auto.status == "converged").sum()} of the {len(auto)} graphs of
+        the table, within {side_by_side(solvers).auto_over_best.max():.1f} times the time of the
+        best solver."""
+    )
+    return tables.bullets(*lines)
+
+
+def plot_gaps(steps: pd.DataFrame, methods: list[str], tol: float) -> None:
+    """A new figure, with a panel for each graph. A step is a gap, and when it was reached."""
+    plots.use_style()
+    graphs = steps.groupby("instance", sort=False)
+    rows = math.ceil(len(graphs) / _PANELS_IN_A_ROW)
+    figure, panels = plt.subplots(
+        rows,
+        _PANELS_IN_A_ROW,
+        figsize=(10.5, 1 + 2.4 * rows),
+        sharex=True,
+        sharey=True,
+        squeeze=False,
+        layout="constrained",
+    )
+    lines = {}
+    for ax, (name, runs) in zip(panels.flat, graphs, strict=False):
+        for method, run in runs.groupby("method", sort=False):
+            (lines[method],) = ax.loglog(run.seconds, run.gap, **_style(method, methods))
+        ax.axhline(tol, color=plots.NEUTRAL, linestyle="--")
+        ax.set(title=name, ylim=(tol / 30, 1.5))
+        ax.minorticks_off()
+    for ax in panels.flat[len(graphs) :]:
+        ax.set_visible(False)
+    figure.supxlabel("Seconds", fontsize="medium")
+    figure.supylabel("Certified gap", fontsize="medium")
+    figure.legend(handles=lines.values(), loc="outside upper center", ncols=8, frameon=False)
+
+
+def plot_growth(runs: pd.DataFrame, methods: list[str], time: Axes, memory: Axes) -> None:
+    for method, rows in runs[runs.status == "converged"].groupby("method", sort=False):
+        time.loglog(rows.n, rows.seconds, **_style(method, methods))
+        memory.semilogx(rows.n, rows.megabytes, **_style(method, methods))
+    time.set(xlabel="Vertices n", ylabel="Seconds")
+    memory.set(xlabel="Vertices n", ylabel="Peak memory with Python (MB)", ylim=(0, None))
+    for ax in (time, memory):
+        ax.set_xticks(runs.n.unique(), map(str, runs.n.unique()))
+        ax.minorticks_off()
+    memory.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+
+
+def _style(method: str, methods: list[str]) -> dict[str, Any]:
+    place = methods.index(method)
+    marker = _MARKERS[place % len(_MARKERS)]
+    return {"label": method, "color": f"C{place}", "marker": marker, "markersize": 4}
