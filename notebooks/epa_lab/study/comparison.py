@@ -117,12 +117,14 @@ def effect_of_the_sdp(table: pd.DataFrame) -> str:
     better, same, worse = _record(table.with_sdp, table.without_sdp)
     chance = _sign_test(better, worse)
     verdict = "helps" if better > worse else "hurts"
+    if chance >= 0.05:
+        verdict = "makes no clear difference"
     lowered, _, raised = _record(table.bound_with_sdp, table.bound_without_sdp)
     by_sdp = table[table.bound_source == "sdp"]
     counts = by_sdp.get("program", by_sdp.bound_source.replace("sdp", "an SDP")).value_counts()
     sources = "".join(f", {program} on {count}" for program, count in counts.items())
     return bullets(
-        f"""**As a start, the subsets SDP {verdict if chance < 0.05 else "makes no clear difference"}.**
+        f"""**As a start, the subsets SDP {verdict}.**
         With it the ordering is narrower on {better} matrices, the same on {same} and wider on
         {worse} (sign test, p = {chance:.2g}). The means are {_mean(table.with_sdp):.2f} with it and
         {_mean(table.without_sdp):.2f} without, and the mean times

@@ -47,9 +47,9 @@ def effect_of_the_sdp(table: pd.DataFrame) -> str:
     gain = (table.lower_bound / table.bound_without_sdp - 1).set_axis(table.name)
     most = ", ".join(f"`{name}` {up:+.0%}" for name, up in gain[gain > 0.02].nlargest(5).items())
     return tables.bullets(
-        f"""**As a start,** the sparse SDP changes the width by {change("bandwidth", "without_sdp")}: it is
-        {record(table.without_sdp - table.bandwidth)}. With one seed, a change of a percent or two
-        on a single matrix is chance.""",
+        f"""**As a start,** the sparse SDP changes the width by
+        {change("bandwidth", "without_sdp")}: it is {record(table.without_sdp - table.bandwidth)}.
+        With one seed, a change of a percent or two on a single matrix is chance.""",
         f"""**As a bound,** it changes the bound by {change("lower_bound", "bound_without_sdp")}: it
         is {record(gain)}. Its own bound is the best on {(table.bound_source == "sdp").sum()}.
         The largest gains: {most or "none above 2%"}.""",
@@ -72,8 +72,8 @@ def speed(table: pd.DataFrame, all_cores: pd.DataFrame) -> str:
     for row in all_cores.merge(table, on="name", suffixes=("_alone", "")).itertuples():
         same = (row.ours, row.bound) == (row.bandwidth, row.lower_bound)
         lines.append(
-            f"""`{row.name}` (n = {row.n:,}) takes {row.seconds_alone:.0f} s and {row.megabytes:,} MB
-            on all cores, and {row.seconds:.0f} s on one, with
+            f"""`{row.name}` (n = {row.n:,}) takes {row.seconds_alone:.0f} s and
+            {row.megabytes:,} MB on all cores, and {row.seconds:.0f} s on one, with
             {"the same" if same else "**another**"} answer."""
         )
     slowest = table.seconds_when_limited.max()
