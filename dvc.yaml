@@ -16,12 +16,13 @@ stages:
         - table${key}
       deps:
         ["notebooks/${item}.ipynb", "data/paper_table${key}.csv",
-         epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/files.py,
-         epa_tools/inputs.py, epa_tools/minimize, epa_tools/orderings, epa_tools/threshold.py,
-         epa_tools/verifier, notebooks/epa_lab/paper/figures.py,
-         notebooks/epa_lab/paper/findings.py, notebooks/epa_lab/paper/printed.py,
-         notebooks/epa_lab/paper/refinement.py, notebooks/epa_lab/paper/solutions.py,
-         notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
+         epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/components.py,
+         epa_tools/files.py, epa_tools/inputs.py, epa_tools/interrupts.py, epa_tools/minimize,
+         epa_tools/orderings, epa_tools/run.py, epa_tools/threshold.py, epa_tools/verifier,
+         notebooks/epa_lab/paper/figures.py, notebooks/epa_lab/paper/findings.py,
+         notebooks/epa_lab/paper/printed.py, notebooks/epa_lab/paper/refinement.py,
+         notebooks/epa_lab/paper/solutions.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+         notebooks/run_stage.py, requirements.txt]
       outs:
         - outputs/notebooks/${item}.ipynb: &in_git {cache: false, persist: true}
         - outputs/tables/table${key}.csv: *in_git
@@ -178,12 +179,12 @@ stages:
   errata:
     cmd: python notebooks/run_stage.py notebooks/11_errata.ipynb
     deps:
-      [notebooks/11_errata.ipynb, data/paper_table1.csv, data/paper_table2.csv,
-       data/paper_table3.csv, data/paper_table4.csv, outputs/tables/table1.csv,
-       outputs/tables/table2.csv, outputs/tables/table3.csv, outputs/tables/table4.csv,
-       outputs/tables/lemmas.csv, outputs/tables/projections.csv, outputs/metrics/projections.json,
-       outputs/metrics/conjecture1.json, outputs/metrics/guarantees.json,
-       outputs/metrics/lemma4.json, outputs/metrics/lemmas.json,
+      [notebooks/11_errata.ipynb, outputs/tables/round_limits.csv, data/paper_table1.csv,
+       data/paper_table2.csv, data/paper_table3.csv, data/paper_table4.csv,
+       outputs/tables/table1.csv, outputs/tables/table2.csv, outputs/tables/table3.csv,
+       outputs/tables/table4.csv, outputs/tables/lemmas.csv, outputs/tables/projections.csv,
+       outputs/metrics/projections.json, outputs/metrics/conjecture1.json,
+       outputs/metrics/guarantees.json, outputs/metrics/lemma4.json, outputs/metrics/lemmas.json,
        epa_core, epa_tools/files.py, notebooks/epa_lab/paper/errata.py,
        notebooks/epa_lab/paper/findings.py, notebooks/epa_lab/paper/printed.py,
        notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
@@ -197,8 +198,9 @@ stages:
     params: [own_matrix]
     deps:
       [notebooks/12_your_own_matrix.ipynb,
-       epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/files.py, epa_tools/formats,
-       epa_tools/inputs.py, epa_tools/minimize, epa_tools/orderings, epa_tools/threshold.py,
+       epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/components.py,
+       epa_tools/files.py, epa_tools/formats, epa_tools/inputs.py, epa_tools/interrupts.py,
+       epa_tools/minimize, epa_tools/orderings, epa_tools/run.py, epa_tools/threshold.py,
        epa_tools/verifier, notebooks/epa_lab/examples/banded.py,
        notebooks/epa_lab/examples/samples.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
        notebooks/run_stage.py, requirements.txt]
@@ -215,11 +217,11 @@ stages:
     params: [layouts]
     deps:
       [notebooks/17_layouts.ipynb,
-       epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/files.py, epa_tools/inputs.py,
-       epa_tools/layouts, epa_tools/minimize, epa_tools/orderings, epa_tools/threshold.py,
+       epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/components.py,
+       epa_tools/files.py, epa_tools/inputs.py, epa_tools/interrupts.py, epa_tools/layouts,
+       epa_tools/minimize, epa_tools/orderings, epa_tools/run.py, epa_tools/threshold.py,
        epa_tools/verifier, notebooks/epa_lab/paper/figures.py, notebooks/epa_lab/paper/printed.py,
-       notebooks/epa_lab/report/experiment.py, notebooks/epa_lab/report/parameters.py,
-       notebooks/epa_lab/report/plots.py, notebooks/epa_lab/report/tables.py,
+       notebooks/epa_lab/report/experiment.py, notebooks/epa_lab/report/plots.py,
        notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/17_layouts.ipynb: *in_git
@@ -231,3 +233,121 @@ stages:
       - outputs/figures/layouts.svg: *in_git
       - outputs/figures/layouts_defined.png: *in_git
       - outputs/figures/layouts_defined.svg: *in_git
+
+  # These show stored measurements, and never make them: see docs/benchmarks.md.
+  show_benchmark:
+    cmd: python notebooks/run_stage.py notebooks/13_benchmark.ipynb
+    deps:
+      [notebooks/13_benchmark.ipynb, outputs/records/benchmark.json, outputs/benchmark,
+       epa_tools/files.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+       notebooks/epa_lab/study/benchmark_findings.py, notebooks/epa_lab/study/stored.py,
+       notebooks/run_stage.py, requirements.txt]
+    outs:
+      - outputs/notebooks/13_benchmark.ipynb: *in_git
+      - outputs/tables/benchmark.csv: *in_git
+      - outputs/tables/benchmark.md: *in_git
+      - outputs/tables/benchmark.tex: *in_git
+      - outputs/tables/benchmark_runs.csv: *in_git
+      - outputs/figures/benchmark_gap.png: *in_git
+      - outputs/figures/benchmark_gap.svg: *in_git
+      - outputs/figures/benchmark_growth.png: *in_git
+      - outputs/figures/benchmark_growth.svg: *in_git
+      - outputs/benchmark.md: *in_git
+
+  show_round_limits:
+    cmd: python notebooks/run_stage.py notebooks/14_round_limits.ipynb
+    deps:
+      [notebooks/14_round_limits.ipynb, outputs/records/round_limits.json,
+       outputs/round_limits/results.csv, data/paper_table1.csv, data/paper_table2.csv,
+       data/paper_table3.csv, data/paper_table4.csv,
+       epa_tools/files.py, notebooks/epa_lab/paper/printed.py, notebooks/epa_lab/show,
+       notebooks/epa_lab/stage, notebooks/epa_lab/study/round_findings.py,
+       notebooks/epa_lab/study/stored.py, notebooks/run_stage.py, requirements.txt]
+    outs:
+      - outputs/notebooks/14_round_limits.ipynb: *in_git
+      - outputs/tables/round_limits.csv: *in_git
+      - outputs/tables/round_limits.md: *in_git
+      - outputs/tables/round_limits.tex: *in_git
+      - outputs/figures/round_limits.png: *in_git
+      - outputs/figures/round_limits.svg: *in_git
+      - outputs/round_limits/findings.md: *in_git
+
+  show_ordering_speed:
+    cmd: python notebooks/run_stage.py notebooks/15_ordering_speed.ipynb
+    deps:
+      [notebooks/15_ordering_speed.ipynb, outputs/records/ordering_speed.json,
+       outputs/ordering_speed/results.csv,
+       epa_tools/files.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+       notebooks/epa_lab/study/stored.py, notebooks/run_stage.py, requirements.txt]
+    outs:
+      - outputs/notebooks/15_ordering_speed.ipynb: *in_git
+      - outputs/tables/ordering_speed.csv: *in_git
+      - outputs/tables/ordering_speed.md: *in_git
+      - outputs/tables/ordering_speed.tex: *in_git
+      - outputs/figures/ordering_speed.png: *in_git
+      - outputs/figures/ordering_speed.svg: *in_git
+
+  show_harwell_boeing:
+    cmd: python notebooks/run_stage.py notebooks/16_harwell_boeing.ipynb
+    deps:
+      [notebooks/16_harwell_boeing.ipynb, outputs/records/harwell_boeing.json,
+       outputs/harwell_boeing/results.csv, outputs/harwell_boeing/seeds.csv,
+       outputs/harwell_boeing/certificates,
+       epa_tools/files.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+       notebooks/epa_lab/study/comparison.py, notebooks/epa_lab/study/guides.py,
+       notebooks/epa_lab/study/stored.py, notebooks/run_stage.py, requirements.txt]
+    outs:
+      - outputs/notebooks/16_harwell_boeing.ipynb: *in_git
+      - outputs/tables/harwell_boeing.csv: *in_git
+      - outputs/tables/harwell_boeing.md: *in_git
+      - outputs/tables/harwell_boeing.tex: *in_git
+      - outputs/tables/harwell_boeing_seeds.md: *in_git
+      - outputs/tables/harwell_boeing_seeds.tex: *in_git
+      - outputs/figures/harwell_boeing_profile.png: *in_git
+      - outputs/figures/harwell_boeing_profile.svg: *in_git
+      - outputs/figures/harwell_boeing_differences.png: *in_git
+      - outputs/figures/harwell_boeing_differences.svg: *in_git
+      - outputs/harwell_boeing/headlines.md: *in_git
+      - outputs/harwell_boeing/details.md: *in_git
+      - outputs/harwell_boeing/held_out.md: *in_git
+      - outputs/harwell_boeing/plain_epa.md: *in_git
+      - outputs/harwell_boeing/sdp.md: *in_git
+
+  show_large:
+    cmd: python notebooks/run_stage.py notebooks/18_large_matrices.ipynb
+    deps:
+      [notebooks/18_large_matrices.ipynb, outputs/records/large.json, outputs/large/results.csv,
+       outputs/large/all_cores.csv,
+       epa_tools/files.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+       notebooks/epa_lab/study/large_findings.py, notebooks/epa_lab/study/stored.py,
+       notebooks/run_stage.py, requirements.txt]
+    outs:
+      - outputs/notebooks/18_large_matrices.ipynb: *in_git
+      - outputs/tables/large.csv: *in_git
+      - outputs/tables/large.md: *in_git
+      - outputs/tables/large.tex: *in_git
+      - outputs/figures/large_matrices.png: *in_git
+      - outputs/figures/large_matrices.svg: *in_git
+      - outputs/figures/large_time.png: *in_git
+      - outputs/figures/large_time.svg: *in_git
+      - outputs/large/headlines.md: *in_git
+      - outputs/large/speed.md: *in_git
+      - outputs/large/sdp.md: *in_git
+
+  show_cutwidth:
+    cmd: python notebooks/run_stage.py notebooks/19_cutwidth.ipynb
+    deps:
+      [notebooks/19_cutwidth.ipynb, outputs/records/cutwidth.json, outputs/cutwidth/results.csv,
+       data/cutwidth.csv,
+       epa_tools/files.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+       notebooks/epa_lab/study/cutwidth_findings.py, notebooks/epa_lab/study/stored.py,
+       notebooks/run_stage.py, requirements.txt]
+    outs:
+      - outputs/notebooks/19_cutwidth.ipynb: *in_git
+      - outputs/tables/cutwidth.csv: *in_git
+      - outputs/tables/cutwidth.md: *in_git
+      - outputs/tables/cutwidth.tex: *in_git
+      - outputs/figures/cutwidth.png: *in_git
+      - outputs/figures/cutwidth.svg: *in_git
+      - outputs/cutwidth/headlines.md: *in_git
+      - outputs/cutwidth/sdp.md: *in_git

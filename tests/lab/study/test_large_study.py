@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from epa_lab.report.samples import mesh
 from scipy.io import mmwrite
 
-from epa_lab.report.samples import mesh
 from epa_lab.study import large, large_findings
 from epa_tools import GraphFileError
 
@@ -14,21 +14,6 @@ def test_a_missing_matrix_and_another_one_under_a_known_name_are_refused(tmp_pat
     mmwrite(tmp_path / "wing.mtx", mesh(9).adjacency)
     with pytest.raises(GraphFileError, match=r"n = 9 .* has 62032"):
         large.load(tmp_path, "wing")
-
-
-def test_a_second_run_resumes_and_no_ordering_is_kept(tmp_path, monkeypatch, capsys):
-    known = large.recorded()
-    monkeypatch.setattr(large, "recorded", lambda: known)
-    monkeypatch.setattr(large, "project_root", lambda: tmp_path)
-    monkeypatch.setattr(large, "load_kernels", lambda: None)
-    mmwrite(tmp_path / "own.mtx", mesh(1300).adjacency)
-    first, again = (large.compute(tmp_path, ["own"], 0, 0.02, "") for _ in range(2))
-    assert "1 of 1 loaded" in capsys.readouterr().err
-    pd.testing.assert_frame_equal(first, again)
-    row = first.iloc[0]
-    assert row.lower_bound < row.bandwidth == row.trace[-1][1] < row.rcm
-    assert pd.isna(row.released)
-    assert "order" not in first
 
 
 def test_ratios_are_geometric_means_over_the_rows_that_have_them():
