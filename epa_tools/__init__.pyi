@@ -12,3 +12,5 @@ from .minimize.driver import MinimizeResult as MinimizeResult
 from .minimize.driver import minimize_bandwidth as minimize_bandwidth
 from .minimize.witness import save_certificate as save_certificate
 from .minimize.witness import verify_certificate as verify_certificate
+from .weighted.minimize import WeightedBandwidthResult as WeightedBandwidthResult
+from .weighted.minimize import minimize_weighted_bandwidth as minimize_weighted_bandwidth

@@ -1,0 +1,153 @@
+"""The weighted bandwidth as an objective, and how the work on one component is shared out."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from epa_core.arrays import Floats, Ints
+from epa_core.projection import embedding
+from epa_core.sdp.interval import SDPSolution
+from epa_core.sdp.solve import solve_sdp
+from epa_tools.run import Objective, Record
+from epa_tools.weighted.annealing import anneal, sweep_work
+from epa_tools.weighted.bounds import Ladder, count_balls, separate
+from epa_tools.weighted.starts import (
+    best_projection,
+    distance_embedding,
+    instant_orders,
+    lemma7_bound,
+    scaled,
+)
+from epa_tools.weighted.weights import WeightedGraph
+
+# Work is counted in looks at an edge. At effort 1, the annealing and the branching each get this
+# much times the root of the number of vertices: about 3 s for 200, and 15 s from 5,000 on.
+_WORK = 100_000_000
+_MOST_VERTICES_PAID = 5000
+_ROUNDS = 0.05, 0.25, 0.7  # their shares of the work. The short ones settle easy matrices early.
+_SWEEPS = 10_000  # of one annealing. On small matrices, several of these beat a longer one.
+_LINES = 200  # of which a start is the best
+# The SDP that gives the starts is a rough one, so that it takes less time than the search.
+_SDP_GAP = 1e-2  # a tenth of this gave no better projections
+_SDP_ROUNDS = 4
+_SDP_VERTICES = 500  # at most
+_SDP_EDGES = 10  # for each vertex: the heaviest
+# Algorithm 1 alone has the defaults of `embed_and_project`.
+_PLAIN_GAP = 1e-4
+_PLAIN_LINES = 10_000
+
+
+def weighted_objective(search: Callable[[Record], object], instant: bool = True) -> Objective:
+    """`search` is one of the two below. Without `instant`, only the given order competes."""
+    return Objective(
+        measure=WeightedGraph.width,
+        search=search,
+        bounds=lambda record: None,  # the degree bound is taken once, on the whole graph
+        measure_each=_widths,
+        starts=instant_orders if instant else lambda graph, component: (),
+        subgraph=WeightedGraph.part,
+    )
+
+
+def _widths(graph: WeightedGraph, order: Ints, firsts: Ints) -> Floats:
+    """That of each stretch of `order` that begins at a place in `firsts`."""
+    widest = np.zeros(graph.n)
+    np.maximum.at(widest, graph.edges[:, 0], graph.weighted_lengths(order))
+    return np.maximum.reduceat(widest[order], firsts)
+
+
+def embed_and_project_only(record: Record, seed: int, solutions: list[SDPSolution]) -> None:
+    """Algorithm 1 with weights, and Lemma 7's bound. The SDP's solution joins `solutions`."""
+    graph: WeightedGraph = record.graph
+    solutions.append(solution := _solve_sdp(record, graph, "auto", _PLAIN_GAP))
+    bound = lemma7_bound(graph, solution)
+    record.raise_bound({"sdp": bound}, program="paper", certifiable=False)
+    for order in best_projection(graph, embedding(solution.gram), _PLAIN_LINES, seed):
+        record.keep(order)
+        record.report()
+
+
+def search(record: Record, sdp: bool) -> None:
+    """In each round, anneal some projections and the best order, then raise the bound."""
+    if record.satisfied:
+        return
+    graph: WeightedGraph = record.graph
+    work = record.run.effort * _WORK * math.sqrt(min(graph.n, _MOST_VERTICES_PAID))
+    annealer = _Annealer(record, _embed(record, sdp))
+    count_balls(record)
+    ladder = Ladder(record)
+    done = 0.0
+    for share in _ROUNDS:
+        annealer.run(int(share * work), done, done + share / 2)
+        ladder.climb(int(share * work))
+        done += share
+        record.report(done)
+        if share == _ROUNDS[0]:
+            separate(record, work)
+
+
+def _embed(record: Record, sdp: bool) -> Floats:
+    """Shape (d, n). The SDP's embedding if it is wanted and affordable."""
+    graph: WeightedGraph = record.graph
+    if sdp and graph.n <= _SDP_VERTICES:
+        heaviest = np.argsort(-graph.shares, kind="stable")[: _SDP_EDGES * graph.n]
+        thinned = graph.with_edges(np.sort(heaviest))
+        return embedding(_solve_sdp(record, thinned, "low_rank", _SDP_GAP, _SDP_ROUNDS).gram)
+    record.run.embedding = "distances"
+    return distance_embedding(graph, record.report)
+
+
+def _solve_sdp(
+    record: Record, graph: WeightedGraph, method: str, gap: float, rounds: int | None = None
+) -> SDPSolution:
+    """Under a time limit, it leaves half of the time for what follows."""
+    run = record.run
+    record.report()
+    seconds = run.seconds_left() / 2
+    solution = solve_sdp(
+        scaled(graph),
+        method,
+        gap,
+        seconds if math.isfinite(seconds) else None,
+        rounds=rounds,
+        callback=lambda step: record.report(),
+    )
+    if solution.status in ("time limit", "interrupted"):
+        run.status = solution.status
+    if run.embedding == "none":
+        run.embedding = "sdp"
+    return solution
+
+
+class _Annealer:
+    """Anneals projections of an embedding. It judges by `relative`, in which no unit shows."""
+
+    def __init__(self, record: Record, vectors: Floats) -> None:
+        self._record = record
+        self._vectors = vectors
+        self._graph: WeightedGraph = record.graph.relative
+        self._best = min(record.order, self._projection(), key=self._graph.width)
+
+    def run(self, work: int, begin: float, end: float) -> None:
+        """The best order so far goes last. Progress is reported from `begin` to `end`."""
+        record = self._record
+        count = max(1, work // (_SWEEPS * sweep_work(self._graph)))
+        for k in range(count):
+            if record.satisfied:
+                return
+            start = self._projection() if k < count - 1 else self._best
+            for done, order in anneal(self._graph, start, record.run.rng, work // count):
+                record.keep(order)
+                record.report(begin + (end - begin) * (k + done) / count)
+                if record.satisfied:
+                    return
+            self._best = min(self._best, order, key=self._graph.width)
+
+    def _projection(self) -> Ints:
+        record = self._record
+        seed = int(record.run.rng.integers(2**62))
+        for order in best_projection(record.graph, self._vectors, _LINES, seed):
+            record.keep(order)
+            record.report()
+        return order
