@@ -10,7 +10,8 @@ import epa_tools
 from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_tools.formats.read import GraphFile
-from epa_tools.formats.write import file_labels, printable
+from epa_tools.formats.source import printable
+from epa_tools.formats.write import file_labels
 
 _FEWEST_ROWS = 6  # a smaller matrix is nearly complete, or has a dense row, by accident
 _NEARLY_COMPLETE = 0.7  # the share of all pairs of rows that are joined
@@ -23,14 +24,14 @@ _WORTH_SAYING = 2  # the factor by which the band must narrow without them
 _EFFORT = 0.05  # of the search without them, as a share of the user's
 
 
-def hints(graph: GraphFile, report: dict[str, Any], settings: dict[str, Any]) -> Iterator[str]:
-    """Sentences about a finished `report`. `settings` has the `effort` and the `time_limit`."""
+def hints(graph: GraphFile, report: dict[str, Any], options: dict[str, Any]) -> Iterator[str]:
+    """Sentences about a finished `report`. `options` has the `effort` and the `time_limit`."""
     objective = report["objective"]
     if graph.n < _FEWEST_ROWS or objective == "weighted-bandwidth":
         return
     yield from _small_entries(graph)
     if objective == "bandwidth" and report["status"] != "interrupted":
-        yield from _dense_rows(graph, report["bandwidth"], settings)
+        yield from _dense_rows(graph, report["bandwidth"], options)
 
 
 def _small_entries(graph: GraphFile) -> Iterator[str]:
@@ -53,7 +54,7 @@ def _small_entries(graph: GraphFile) -> Iterator[str]:
     )
 
 
-def _dense_rows(graph: GraphFile, width: int, settings: dict[str, Any]) -> Iterator[str]:
+def _dense_rows(graph: GraphFile, width: int, options: dict[str, Any]) -> Iterator[str]:
     rows = _far_denser_than_the_rest(graph)
     if not len(rows):
         return
@@ -64,8 +65,8 @@ def _dense_rows(graph: GraphFile, width: int, settings: dict[str, Any]) -> Itera
     # The user's time has been spent, so under a limit only the instant orders are tried.
     without = epa_tools.minimize_bandwidth(
         _without(graph, rows),
-        time_limit=None if settings["time_limit"] is None else 0,
-        effort=_EFFORT * min(settings["effort"], 1),
+        time_limit=None if options["time_limit"] is None else 0,
+        effort=_EFFORT * min(options["effort"], 1),
         sdp=False,
     )
     if without.bandwidth >= forced or _WORTH_SAYING * without.bandwidth > width:

@@ -30,4 +30,7 @@ OBJECTIVES = {
     "topological-bandwidth": Row(
         "minimize_topological_bandwidth", (), ("new_vertices", "subdivision")
     ),
+    "weighted-bandwidth": Row(
+        "minimize_weighted_bandwidth", SPECIAL_FLAGS, ("input_width", "embedding")
+    ),
 }
