@@ -45,10 +45,10 @@ stages:
     deps:
       [notebooks/00_summary.ipynb, outputs/metrics/conjecture1.json, outputs/tables/table1.csv,
        outputs/tables/table2.csv, outputs/tables/table3.csv, outputs/tables/table4.csv,
-       outputs/metrics/projections.json,
-       epa_tools/files.py, notebooks/epa_lab/paper/figures.py, notebooks/epa_lab/paper/findings.py,
-       notebooks/epa_lab/paper/printed.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
-       notebooks/run_stage.py, requirements.txt]
+       outputs/tables/embeddings.csv,
+       epa_core, epa_tools/files.py, notebooks/epa_lab/paper/figures.py,
+       notebooks/epa_lab/paper/findings.py, notebooks/epa_lab/paper/printed.py,
+       notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/00_summary.ipynb: *in_git
       - outputs/figures/summary.png: *in_git
@@ -142,9 +142,10 @@ stages:
        data/paper_table3.csv, data/paper_table4.csv, outputs/tables/table3.csv,
        outputs/tables/table4.csv,
        epa_core, epa_tools/compiled.py, epa_tools/files.py, notebooks/epa_lab/checks/twins.py,
-       notebooks/epa_lab/paper/figures.py, notebooks/epa_lab/paper/printed.py,
-       notebooks/epa_lab/paper/records.py, notebooks/epa_lab/paper/solutions.py,
-       notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
+       notebooks/epa_lab/paper/figures.py, notebooks/epa_lab/paper/findings.py,
+       notebooks/epa_lab/paper/printed.py, notebooks/epa_lab/paper/records.py,
+       notebooks/epa_lab/paper/solutions.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+       notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/09_projections.ipynb: *in_git
       - outputs/tables/projections.csv: *in_git
@@ -183,7 +184,7 @@ stages:
        data/paper_table2.csv, data/paper_table3.csv, data/paper_table4.csv,
        outputs/tables/table1.csv, outputs/tables/table2.csv, outputs/tables/table3.csv,
        outputs/tables/table4.csv, outputs/tables/lemmas.csv, outputs/tables/projections.csv,
-       outputs/metrics/projections.json, outputs/metrics/conjecture1.json,
+       outputs/tables/embeddings.csv, outputs/metrics/conjecture1.json,
        outputs/metrics/guarantees.json, outputs/metrics/lemma4.json, outputs/metrics/lemmas.json,
        epa_core, epa_tools/files.py, notebooks/epa_lab/paper/errata.py,
        notebooks/epa_lab/paper/findings.py, notebooks/epa_lab/paper/printed.py,

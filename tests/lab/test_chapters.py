@@ -11,7 +11,7 @@ from imports import ROOT
 from ruamel.yaml import YAML
 
 from epa_core import theory
-from epa_lab.show import plots, tables
+from epa_lab.show import answer, plots, tables
 from epa_lab.stage import outputs, parallel
 from epa_lab.stage.parameters import ParameterError
 
@@ -33,7 +33,9 @@ WRONG = [None, "many", -1, 1.5e9, True, [None], {"a": 1}]
 def play(tmp_path, monkeypatch):
     """Runs a chapter in an empty clone with some parameters changed, and returns its prose."""
     shutil.copytree(ROOT / "data", tmp_path / "data")
-    monkeypatch.chdir(tmp_path)
+    (tmp_path / "outputs" / "tables").mkdir(parents=True)
+    (tmp_path / "outputs" / "tables" / "round_limits.csv").write_text("instance,master,gap\n")
+    monkeypatch.chdir(tmp_path / "data")  # JupyterLab, too, starts in a folder of the clone
     monkeypatch.delenv(outputs.STAGING, raising=False)
     monkeypatch.setattr(parallel, "cpu_count", lambda: 1)
     monkeypatch.setattr(plots, "publish_figure", lambda *_: plots.plt.close())
@@ -41,6 +43,7 @@ def play(tmp_path, monkeypatch):
     def run(chapter, **changes):
         shown, names = [], {}
         monkeypatch.setattr(tables, "display", lambda markdown: shown.append(markdown.data))
+        monkeypatch.setattr(answer, "give", shown.append)
         (notebook,) = ROOT.glob(f"notebooks/{NUMBERS[chapter]:02}_*.ipynb")
         for cell in nbformat.read(notebook, 4).cells:
             if cell.cell_type == "code":

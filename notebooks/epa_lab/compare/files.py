@@ -46,7 +46,7 @@ def pipeline_outputs(root: Path, committed: dict[str, bytes]) -> list[str]:
     present = (file.relative_to(root).as_posix() for file in root.glob("outputs/**/*.*"))
     paths = map(PurePosixPath, {*committed, *present})
     names = [str(path) for path in paths if owned & {path, *path.parents}]
-    order = ("tables/table", "tables/projections", "tables/")
+    order = ("tables/table", "tables/projections", "tables/embeddings", "tables/")
     return sorted(names, key=lambda name: ([start not in name for start in order], name))
 
 

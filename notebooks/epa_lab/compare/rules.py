@@ -27,6 +27,7 @@ _FOLLOW_A_DRAW |= {"within", "wider", "wider_studied", "wider_matched"}
 _FOLLOW_A_DRAW |= {"stored_ours", "operations_ours", "stored_rcm", "operations_rcm"}
 # How a result was reached, and which of several optima it is. No claim rests on these.
 _ROUTE = {"method", "bound_source", "used_sdp", "embedding", "share", "rank", "dimension"}
+_ROUTE |= {"bound_program", "proved_by"}
 _TIES = ("strict", "tight")  # a case at the edge of equality can go to either count
 _GAPS = {"gap": 1.0, "largest_gap_ppb": 1e-9}  # with their units
 _ROUNDING = 1e-10  # tables hold 12 digits
@@ -94,7 +95,9 @@ class Judge:
             kinds = {self._draw(name, before[end], after[end]) for end in (0, -1)}
             return DIFFERENT if DIFFERENT in kinds else DRAW
         if column in ("verdict", "note") and item == "OPT_EPA":
-            return ROUTE if before != after else DIFFERENT
+            # A note also says what the runs from other embeddings reach.
+            moved = before != after or (column == "note" and name in self._redrawn)
+            return ROUTE if moved else DIFFERENT
         same_words = _NUMBER.sub("", old[column]) == _NUMBER.sub("", new[column])
         quotes_a_draw = old["item"] == "the guarantee" and "" in self._redrawn
         return ROUTE if same_words and (column == "note" or quotes_a_draw) else DIFFERENT

@@ -17,9 +17,9 @@ Graph Bandwidth Problem*, Mathematics 9 (2021) 2030. The pipeline writes this pa
 
 """
 _CRITERIA = """\
-- An OPT_SDP is reproduced if it is within our threshold, a relative 1e-4, of our certified
-  interval. The paper states no precision for its tables. A value that differs has a
-  [certificate](../docs/certificates.md) that can be checked without our solvers.
+- OPT_SDP is the value of the paper's SDP. It is reproduced if it is within our threshold, a
+  relative 1e-4, of our certified interval. The paper states no precision for its tables. A value
+  that differs has a [certificate](../docs/certificates.md) that can be checked without our solvers.
 - An OPT_EPA is one random draw. It is reproduced if it lies within the
   [range of our runs](notebooks/09_projections.ipynb). Of k + 1 draws from one embedding, the last
   is outside the range of the others with a chance of up to 2/(k + 1), so a near miss means little.
@@ -80,13 +80,22 @@ def page(findings: str, parts: dict[str, pd.DataFrame]) -> str:
     return PREFACE.format(counts=counts) + "\n".join(sections)
 
 
-def table_entries(table: pd.DataFrame, number: int, spread: pd.DataFrame) -> Iterator[Entry]:
-    """One entry for each printed number. `spread` has the range of OPT_EPA over many seeds."""
+def table_entries(
+    table: pd.DataFrame, number: int, spread: pd.DataFrame, embeddings: pd.DataFrame | None = None
+) -> Iterator[Entry]:
+    """One entry for each printed number.
+
+    `spread` has the range of OPT_EPA over many seeds, and `embeddings` that from other optima.
+    """
     place = f"Table {number}"
     columns = [name for name in PRINTED_COLUMNS if name not in ("paper_sdp", "paper_epa")]
     for _, row in table.dropna(subset="paper_sdp").iterrows():
         plain = [_plain(row, column) for column in columns if column in row]
-        for item, printed, found, result, note in [*plain, _sdp(row), _epa(row, spread)]:
+        for item, printed, found, result, note in [
+            *plain,
+            _sdp(row),
+            _epa(row, spread, embeddings),
+        ]:
             if row.identity == "reconstructed":
                 found, result, note = "", "not identifiable", "Our graph is a stand-in."
             elif row.identity == "amended" and result == "differs":
@@ -127,7 +136,7 @@ def _sdp(row: pd.Series) -> tuple[str, ...]:
     return "OPT_SDP", f"{row.paper_sdp:.4f}", interval_text(row), row.sdp_verdict, note.strip()
 
 
-def _epa(row: pd.Series, spread: pd.DataFrame) -> tuple[str, ...]:
+def _epa(row: pd.Series, spread: pd.DataFrame, embeddings: pd.DataFrame | None) -> tuple[str, ...]:
     """A random outcome is reproduced if it lies within the range of our runs."""
     runs: list[Any] = [row.opt_epa]
     runs += (
@@ -136,6 +145,18 @@ def _epa(row: pd.Series, spread: pd.DataFrame) -> tuple[str, ...]:
     least, most = min(runs), max(runs)
     within = least <= row.paper_epa <= most
     side = "Narrower" if row.paper_epa < least else "Wider"
-    note = "" if within else f"{side} than all our runs. The choice of embedding matters."
+    note = "" if within else f"{side} than all our runs. {_other_embeddings(row, embeddings)}"
     found = str(least) if least == most else f"{least} to {most}"
     return "OPT_EPA", f"{row.paper_epa:.0f}", found, verdict(within), note
+
+
+def _other_embeddings(row: pd.Series, embeddings: pd.DataFrame | None) -> str:
+    """Whether the choice of embedding can account for a printed OPT_EPA."""
+    query = "instance == @row.instance and embedding != 'default' and converged == True"
+    if embeddings is None or (tried := embeddings.query(query)).empty:
+        return "Other optimal embeddings: not tested."
+    if row.paper_epa < row.opt_epa and tried.least.min() <= row.paper_epa:
+        return "Another optimal embedding gives a band as narrow."
+    if row.paper_epa > row.opt_epa and tried.most.max() >= row.paper_epa:
+        return "Another optimal embedding gives a band as wide."
+    return "The other optimal embeddings that we tried do not reach it."

@@ -54,17 +54,17 @@ def conjecture_finding(metrics: Mapping[str, Any]) -> str:
 
 
 def embeddings_finding(metrics: Mapping[str, Any]) -> str:
-    """From the metrics of the chapter on the projection step."""
+    """From the counts of `printed.wider_rows`."""
     if not metrics["wider"]:
         return ""
-    text = f"""The SDP has many optimal embeddings, and the choice matters: on
+    text = f"""The paper's SDP has many optimal embeddings, and the choice matters: on
         {metrics["wider_matched"]} of the {metrics["wider_studied"]} wider rows that we studied,
         another optimal embedding typically matches or beats the paper's run."""
     return if_tested(metrics["wider_studied"], "The cause of the wider bands", text)
 
 
 def search_finding(table: pd.DataFrame) -> str:
-    """How often the search is optimal, and how little of that is owed to the SDP."""
+    """How often the search is optimal, and how little of that is owed to an SDP."""
     stand_in = table.identity == "reconstructed"
     rows, optimal = table[~stand_in], table.refined == table.opt_gbp
     text = f"""Our own search, which is not in the paper, finds an optimal ordering of
@@ -74,7 +74,7 @@ def search_finding(table: pd.DataFrame) -> str:
     if len(printed := comparable(table)):
         text += f", where the paper's EPA finds {(printed.paper_epa == printed.opt_gbp).sum()}"
     text += f""". That is the search's result, not EPA's: {(rows.embedding == "none").sum()} of the
-        {len(rows)} runs use no embedding, and with the SDP switched off it is optimal on
+        {len(rows)} runs use no embedding, and with no SDP of any kind it is optimal on
         {(rows.refined_without_sdp == rows.opt_gbp).sum()}."""
     return if_tested(len(rows), "Our search on graphs other than stand-ins", text)
 
@@ -88,7 +88,7 @@ def table_findings(table: pd.DataFrame) -> str:
     """What Table 3 or 4 shows, as a Markdown list."""
     ratio = table.opt_epa / table.opt_gbp
     return tables.bullets(
-        f"**The SDP.** {sdp_finding(table)}",
+        f"**The paper's SDP.** {sdp_finding(table)}",
         f"""**The labellings.** EPA is optimal on {(ratio == 1).sum()} of {len(table)} graphs, and
         {ratio.mean() - 1:.0%} above the optimum on average. {epa_finding(table)} Each is one random
         draw: [the projection step](09_projections.ipynb) shows the spread, and why some are
@@ -103,5 +103,70 @@ def search_findings(table: pd.DataFrame) -> str:
     proved = (table.refined == table.best_bound).sum()
     return tables.bullets(
         search_finding(table),
-        f"Our bound proves {proved} of all {len(table)} orderings optimal.",
+        f"Our own bound proves {proved} of all {len(table)} orderings optimal.",
     )
+
+
+def table_answer(table: pd.DataFrame) -> str:
+    """What Table 3 or 4 shows, in short."""
+    ratio = table.opt_epa / table.opt_gbp
+    return f"""EPA is optimal on {(ratio == 1).sum()} of {len(table)} graphs, and on average
+        {ratio.mean() - 1:.0%} above the optimum (one seed). The bound of Lemma 7 reaches on average
+        {(table.bound_beta / table.opt_gbp).mean():.0%} of it. {sdp_finding(table)}"""
+
+
+def in_plain_words(
+    rows: pd.DataFrame, conjecture: Mapping[str, Any], wider: Mapping[str, int]
+) -> str:
+    """Tables 1 to 4 and Conjecture 1 for a newcomer, as a Markdown list."""
+    return tables.bullets(
+        _plain_values(rows),
+        _plain_conjecture(conjecture),
+        _plain_bands(comparable(rows), wider),
+        _plain_search(comparable(rows[rows.table >= 3])),
+    )
+
+
+def _plain_values(rows: pd.DataFrame) -> str:
+    same = rows[rows.identity == "as printed"]
+    off = same[same.sdp_verdict == "differs"]
+    text = f"""We reproduce {(same.sdp_verdict == "reproduced").sum()} of {len(same)} printed values
+        of the paper's semidefinite program (SDP), to one part in 10,000."""
+    if len(off):
+        text += f""" We prove that {len(off)} are not its optimum: they are off by up to
+        {(off.paper_sdp / off.sdp_upper - 1).abs().max():.0%}."""
+    if unclear := rows.identity.isin(["amended", "reconstructed"]).sum():
+        text += f" The paper describes {unclear} more graphs inconsistently."
+    return if_tested(len(same), "The printed values of the SDP", text)
+
+
+def _plain_conjecture(metrics: Mapping[str, Any]) -> str:
+    subject = "The paper's Conjecture 1, a formula for paths,"
+    reach = f"up to {metrics['largest']:,} vertices"
+    if not metrics["failures"]:
+        return f"{subject} holds {reach}. Larger paths are not tested."
+    size = metrics["largest_difference"]
+    return f"""{subject} first fails at {metrics["first_failure"]} vertices. The error is at most
+        {size:.1e} {reach}, {"within" if size < PAPER_TOLERANCE else "beyond"} the paper's stated
+        precision. We prove a corrected formula."""
+
+
+def _plain_bands(same: pd.DataFrame, wider: Mapping[str, int]) -> str:
+    change = same.opt_epa - same.paper_epa
+    text = f"""Our run of EPA gives the paper's bandwidth on {(change == 0).sum()} of {len(same)}
+        graphs, a narrower one on {(change < 0).sum()} and a wider one on {(change > 0).sum()} (one
+        seed)."""
+    if wider["wider_matched"]:
+        text += f""" On {wider["wider_matched"]} of those, another optimal solution of the SDP
+        typically closes the gap."""
+    return if_tested(len(same), "The printed bandwidths", text)
+
+
+def _plain_search(hard: pd.DataFrame) -> str:
+    ours, without, theirs = (
+        (hard[column] == hard.opt_gbp).sum()
+        for column in ("refined", "refined_without_sdp", "paper_epa")
+    )
+    text = f"""Our own search, which is not EPA, is optimal on {ours} of the {len(hard)} harder
+        graphs ({without} without any SDP). The paper's EPA is on {theirs}."""
+    return if_tested(len(hard), "Our own search", text)

@@ -66,16 +66,16 @@ def publish(table: pd.DataFrame, number: int) -> None:
     """Save a compared table as CSV, and show and save it in the shape that the paper gives it."""
     shaped = in_printed_shape(table, number)
     headings = {name: name.replace("bound", "Bound") for name in shaped}
-    # Programs may read the other columns by position, so the search's controls go last.
-    columns = sorted(table, key=lambda name: name in ("embedding", "refined_without_sdp"))
+    # Programs may read the other columns by position, so those added later go last.
+    last = ("embedding", "refined_without_sdp", "bound_program")
+    columns = sorted(table, key=lambda name: name in last)
     tables.save_csv(f"table{number}", table[columns])
     tables.publish_view(f"table{number}", shaped, headings, legend=_LEGEND)
 
 
 def in_printed_shape(table: pd.DataFrame, number: int) -> pd.DataFrame:
     """Our numbers as text, under the paper's headings, with those that differ marked."""
-    flags = table.identity.map(_FLAGS).map(" ({})".format, na_action="ignore").fillna("")
-    shaped = pd.DataFrame({"Instance": table.instance + flags})
+    shaped = pd.DataFrame({"Instance": flagged_names(table)})
     for printed, (ours, heading) in PRINTED_COLUMNS.items():
         if printed in table:
             mine, theirs = as_printed(table[ours]), as_printed(table[printed])
@@ -84,9 +84,18 @@ def in_printed_shape(table: pd.DataFrame, number: int) -> pd.DataFrame:
             shaped[heading] = mine.mask(differs, "**" + mine + "** (" + theirs + ")")
     shaped.loc[~table.converged, "OPT_SDP"] += " unconverged"
     if number <= 2:  # these name a graph by its n alone
-        shaped["n"] += flags
+        shaped["n"] += _flags(table)
         del shaped["Instance"]
     return shaped
+
+
+def flagged_names(table: pd.DataFrame) -> pd.Series:
+    """The instances, with a word on each graph that is not the paper's as printed."""
+    return table.instance + _flags(table)
+
+
+def _flags(table: pd.DataFrame) -> pd.Series:
+    return table.identity.map(lambda kind: f" ({_FLAGS[kind]})" if kind in _FLAGS else "")
 
 
 def as_printed(column: pd.Series) -> pd.Series:
@@ -110,6 +119,19 @@ def comparable(table: pd.DataFrame) -> pd.DataFrame:
 def decided(table: pd.DataFrame) -> pd.DataFrame:
     """The comparable rows whose interval is narrow enough to judge the printed values by."""
     return comparable(table[table.sdp_verdict != "undecided"])
+
+
+def wider_rows(rows: pd.DataFrame, embeddings: pd.DataFrame) -> dict[str, int]:
+    """How many of our bands are wider than the paper's, and what other embeddings do there.
+
+    A row is matched if the median width from some optimal embedding is at most the paper's.
+    """
+    same = comparable(rows)
+    wider = same[same.opt_epa > same.paper_epa].set_index("instance").paper_epa
+    optimal = embeddings[embeddings.converged.astype(bool)]
+    best = optimal.groupby("instance")["median"].min().reindex(wider.index).dropna()
+    matched = best <= wider[best.index]
+    return {"wider": len(wider), "wider_studied": len(best), "wider_matched": int(matched.sum())}
 
 
 def other_bounds(table: pd.DataFrame) -> pd.Series:

@@ -4,17 +4,43 @@ import io
 import re
 
 import matplotlib.pyplot as plt
-import seaborn as sns
 from IPython.display import Image, display
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from epa_lab.show.tables import say
 from epa_lab.stage.outputs import save
 
-_PALETTE = sns.color_palette("colorblind")
-OURS, PAPER, BOUND, WARNING, REFINED, NEUTRAL = (_PALETTE[k] for k in (0, 1, 2, 3, 4, 7))
+Colour = tuple[float, float, float]
+
+# Seaborn's palette for the colour-blind. Seaborn itself would add a second to each stage's start.
+_PALETTE = [
+    "#0173b2",
+    "#de8f05",
+    "#029e73",
+    "#d55e00",
+    "#cc78bc",
+    "#ca9161",
+    "#fbafe4",
+    "#949494",
+    "#ece133",
+    "#56b4e9",
+]
+OURS, PAPER, BOUND, WARNING, REFINED, NEUTRAL = (to_rgb(_PALETTE[k]) for k in (0, 1, 2, 3, 4, 7))
+_STYLE = {
+    "axes.prop_cycle": plt.cycler(color=_PALETTE),
+    "font.family": "DejaVu Sans",  # it comes with Matplotlib, so it is the same everywhere
+    "font.size": 10.8,
+    "axes.titlesize": 10.8,
+    "axes.labelsize": 10.8,
+    "xtick.labelsize": 9.9,
+    "ytick.labelsize": 9.9,
+    "legend.fontsize": 9.9,
+    "legend.frameon": True,
+    "patch.edgecolor": "white",
+}
 
 _DPI = 120
 # In an SVG each mark takes about 100 bytes, so a larger cloud of them is embedded as a picture.
@@ -27,7 +53,7 @@ _BELOW_A_HUNDREDTH = re.compile(r"(?<=\.\d\d)\d+")
 
 def use_style() -> None:
     """The compendium's colour-blind-safe style."""
-    sns.set_theme(style="whitegrid", palette=_PALETTE, font="DejaVu Sans", font_scale=0.9)
+    plt.style.use(["seaborn-v0_8-whitegrid", _STYLE])
 
 
 def new_figure(columns: int = 1, height: float = 3.8, *, sharey: bool = False) -> list[Axes]:
@@ -64,8 +90,16 @@ def _as_svg(figure: Figure) -> str:
     return _COORDINATES.sub(lambda found: _BELOW_A_HUNDREDTH.sub("", found[0]), svg.getvalue())
 
 
-def legend_above(ax: Axes) -> None:
-    """Move the legend out of the data's way."""
-    if ax.get_legend():
-        layout = {"ncols": 5, "columnspacing": 0.7, "handletextpad": 0.3, "frameon": False}
-        sns.move_legend(ax, "lower center", bbox_to_anchor=(0.5, 1), title=None, **layout)
+def legend_above(ax: Axes, columns: int = 5) -> None:
+    """Move the legend, if there is one, out of the data's way."""
+    if legend := ax.get_legend():
+        ax.legend(
+            legend.legend_handles,  # type: ignore[arg-type]
+            [text.get_text() for text in legend.get_texts()],
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            ncols=columns,
+            columnspacing=0.7,
+            handletextpad=0.3,
+            frameon=False,
+        )

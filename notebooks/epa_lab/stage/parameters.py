@@ -1,5 +1,6 @@
 """Checks of a chapter's parameters, made before any work. Each error names its parameter."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from numbers import Real
@@ -64,6 +65,8 @@ def _instances(
 ) -> None:
     _list(name, values, "[P_10, Q_5]", may_be_empty)
     for instance in values:
+        if re.match(r"mesh_\d", str(instance)):
+            raise ValueError(f"{instance} is for the tour: this chapter needs a known bandwidth")
         graph = families.build(instance).graph
         if values.count(instance) > 1:
             raise ValueError(f"{name} has {instance} twice")

@@ -31,6 +31,8 @@ _SETTINGS = {
     "myst_enable_extensions": ["dollarmath"],
     "myst_heading_anchors": 3,
     "nb_execution_mode": "off",
+    "nb_code_prompt_show": "Show the code",
+    "nb_code_prompt_hide": "Hide the code",
     "nb_render_markdown_format": "myst",
     "smartquotes": False,  # they would turn a flag's two hyphens into a dash
     "html_theme": "furo",

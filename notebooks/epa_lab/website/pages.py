@@ -66,7 +66,7 @@ def _stage_one(path: Path, root: Path, folder: Path, listed: bool) -> str:
 
 
 def _notebook(path: Path, target: Path, listed: bool) -> str:
-    """Show all the code, but only the parameters that were really used."""
+    """Fold the code, and show only the parameters that were really used."""
     notebook = nbformat.read(path, 4)
     injected = any("injected-parameters" in _tags(cell) for cell in notebook.cells)
     cells, prose = [], []
@@ -75,7 +75,8 @@ def _notebook(path: Path, target: Path, listed: bool) -> str:
             cells.append(cell)
             prose.append(cell.source)
         elif not (injected and "parameters" in _tags(cell)):
-            cells.append(new_code_cell(cell.source))
+            if not cell.source.endswith("answer.reserve()"):
+                cells.append(_code_cell(cell, folded=path.stem != "tour"))
             cells += map(_output_cell, cell.outputs)
             prose += [output.get("data", {}).get("text/markdown", "") for output in cell.outputs]
     notebook.cells = cells
@@ -87,6 +88,11 @@ def _notebook(path: Path, target: Path, listed: bool) -> str:
 
 def _tags(cell: NotebookNode) -> list[str]:
     return cell.metadata.get("tags", [])
+
+
+def _code_cell(cell: NotebookNode, folded: bool) -> NotebookNode:
+    """The tour teaches by its code, so that stays open."""
+    return new_code_cell(cell.source, metadata={"tags": ["hide-input"] if folded else []})
 
 
 def _output_cell(output: NotebookNode) -> NotebookNode:

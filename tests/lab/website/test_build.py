@@ -57,7 +57,10 @@ def named(pages, stem):
     return next(page for path, page in pages.items() if path.stem == stem)
 
 
-def test_the_code_of_a_chapter_is_unfolded(pages):
+def test_the_code_is_folded_in_a_chapter_and_open_in_the_tour(pages):
+    chapter = named(pages, "03_known_bandwidth").article
+    assert "embed_and_project(" in "".join(fold.text for fold in chapter.select("details"))
+    assert not chapter.select("details[open]")
     tour = named(pages, "tour")
     assert "oracle.separate(" in tour.article.text
     assert not tour.article.find("details")
