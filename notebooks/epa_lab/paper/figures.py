@@ -58,9 +58,7 @@ def plot_bandwidths(table: pd.DataFrame, ax: Axes) -> None:
         for column, marker in zip(labels, (CARETLEFTBASE, CARETRIGHTBASE), strict=True):
             style = {"color": colour, "marker": marker, "markersize": _MARKER_POINTS}
             ax.plot(ends[column], y, linestyle="", label=labels[column], **style)
-    ax.set(
-        xlabel="From the lower bound to the bandwidth found,\nas multiples of the optimal bandwidth"
-    )
+    ax.set(xlabel="From lower bound to bandwidth found,\nas multiples of the optimal bandwidth")
     ax.legend()
     legend_above(ax, columns=len(_LANES))
 

@@ -14,6 +14,7 @@ from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
 
 from epa_lab.stage import engine
+from epa_lab.stage.runner import read_section
 
 PAPERMILL = [Path(sys.executable).with_name("papermill"), "chapter.ipynb", "done.ipynb"]
 RUNNER = [sys.executable, ROOT / "notebooks" / "run_stage.py", "chapter.ipynb"]
@@ -102,3 +103,17 @@ def test_an_interrupt_is_reported_as_one(chapter, tmp_path):
         assert "was interrupted" in runner.stderr.read()
     assert runner.returncode == 1
     assert not (tmp_path / "outputs").exists()
+
+
+@pytest.mark.parametrize(
+    ("section", "message"),
+    [
+        ("{tol: 1, projectoins: 5}", r"stage\.projectoins; did you mean 'projections'\?"),
+        ("{projections: 5}", "section stage lacks tol"),
+        ("[]", "has no section 'stage'"),
+    ],
+)
+def test_the_runner_refuses_a_wrong_section(tmp_path, section, message):
+    (file := tmp_path / "params.yaml").write_text(f"stage: {section}")
+    with pytest.raises(ValueError, match=message):
+        read_section(file, "stage", ["tol", "projections"], optional=["projections"])
