@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from inspect import signature
 from itertools import accumulate, combinations
 
@@ -57,8 +58,9 @@ def tree(arity: int, levels: int) -> Instance:
     """T_(t,k), the complete t-ary tree of k levels."""
     _require(2, arity=arity, levels=levels)
     n = (arity**levels - 1) // (arity - 1)
-    # Theorem 1 (vi) is the ceiling of (n - 1)/diameter.
-    return _build(n, lambda: nx.balanced_tree(arity, levels - 1), -((1 - n) // (2 * levels - 2)))
+    diameter = 2 * (levels - 1)
+    bandwidth = math.ceil(Fraction(n - 1, diameter))  # Theorem 1 (vi)
+    return _build(n, lambda: nx.balanced_tree(arity, levels - 1), bandwidth)
 
 
 def multipartite(*parts: int) -> Instance:
@@ -85,18 +87,23 @@ def caterpillar(*hairs: int) -> Instance:
     """
     _require(1, backbone_length=len(hairs))
     _require(0, each_count=min(hairs))
-    k, n = len(hairs), len(hairs) + sum(hairs)
+    k = len(hairs)
+    n = k + sum(hairs)
     check_vertices(n)
+    backbone = [(i, i + 1) for i in range(k - 1)]
     owners = [i for i, count in enumerate(hairs) for _ in range(count)]
-    pairs = [(i, i + 1) for i in range(k - 1)] + list(zip(owners, range(k, n), strict=True))
-    before = [0, *accumulate(hairs)]
-    density = max(
-        # The stretch a, ..., b - 1 with its neighbours: edges, over a diameter of b - a + 1 or
-        # less. Where it is less, an end has no leaf, and a shorter stretch gives the true ratio.
-        (before[b] - before[a] + b - a - 1 + (a > 0) + (b < k)) / (b - a + 1)
-        for a, b in combinations(range(k + 1), 2)
-    )
-    return Instance(Graph.from_pairs(n, pairs), math.ceil(density))
+    leaves = list(zip(owners, range(k, n), strict=True))
+    hairs_before = [0, *accumulate(hairs)]
+
+    def density(start: int, stop: int) -> float:
+        """Of the stretch start, ..., stop - 1 with its neighbours: edges over diameter."""
+        on_path = stop - start - 1 + (start > 0) + (stop < k)
+        # If an end has no leaf the diameter is less, and a shorter stretch gives the true ratio.
+        diameter = stop - start + 1
+        return (hairs_before[stop] - hairs_before[start] + on_path) / diameter
+
+    densest = max(density(start, stop) for start, stop in combinations(range(k + 1), 2))
+    return Instance(Graph.from_pairs(n, backbone + leaves), math.ceil(densest))
 
 
 # The paper's symbols. Some name two families, told apart by how many numbers follow.
@@ -133,8 +140,10 @@ def family_of(name: str) -> str:
 
 
 def _parse(name: str) -> tuple[Callable[..., Instance], list[int]]:
+    """The family that a name stands for, and the numbers to call it with."""
     symbols = "|".join(_FAMILIES)
-    if not (isinstance(name, str) and re.fullmatch(rf"({symbols})(_\d+(x[1-9]\d{{0,3}})?)+", name)):
+    number_pattern = r"_\d+(x[1-9]\d{0,3})?"  # which may be repeated up to 9,999 times
+    if not (isinstance(name, str) and re.fullmatch(f"({symbols})({number_pattern})+", name)):
         raise ValueError(
             f"{name!r} is not an instance: expected one of {', '.join(_FAMILIES)} and whole "
             "numbers joined by '_', as in P_5_20 or cat_15x10"
@@ -160,6 +169,7 @@ def _require(least: int, **values: int) -> None:
 
 
 def _build(n: int, make: Callable[[], nx.Graph], bandwidth: int) -> Instance:
+    """Check the size before the graph is made, and drop NetworkX's labels."""
     check_vertices(n)
     graph = as_graph(make())
     return Instance(Graph(graph.n, graph.edges), bandwidth)

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+import operator
+import sys
 import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from epa_core.arrays import Floats, Ints
+from epa_core.limits import TooLargeError
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 GraphLike: TypeAlias = "Graph | nx.Graph | sparse.sparray | sparse.spmatrix | ArrayLike"
 
+_MOST_VERTICES = 3_000_000_000  # an edge is sorted by the key un + v, which must fit in 63 bits
 _LEAST_SCALE = 1e-100  # its square, and the inverse of that, are far from the ends of the floats
 
 
@@ -39,6 +45,9 @@ class Graph:
     edges: Ints
     labels: tuple[Hashable, ...] | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "n", operator.index(self.n))  # n³ may overflow NumPy's integers
+
     @classmethod
     def from_pairs(
         cls, n: int, pairs: ArrayLike, labels: tuple[Hashable, ...] | None = None
@@ -46,11 +55,12 @@ class Graph:
         """Build a graph from index pairs, dropping loops, repeats and directions."""
         if n < 1:
             raise ValueError("the graph has no vertices")
-        u, v = ends = np.asarray(pairs, dtype=np.int64).reshape(-1, 2).T
-        if ends.size and (ends.min() < 0 or ends.max() >= n):
-            raise ValueError(f"an edge has an end outside the vertices 0 to {n - 1}")
-        keys = np.sort((np.minimum(u, v) * n + np.maximum(u, v))[u != v])
-        edges = np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], n))
+        if n > _MOST_VERTICES:
+            raise TooLargeError(f"the graph is too large: it has over {_MOST_VERTICES:,} vertices")
+        u, v = _checked_ends(pairs, n)
+        keys = np.sort(_edge_keys(u, v, n)[u != v])
+        is_first = np.diff(keys, prepend=-1) > 0
+        edges = np.column_stack(np.divmod(keys[is_first], int(n)))
         edges.flags.writeable = False
         return cls(n, edges, labels)
 
@@ -66,6 +76,16 @@ class Graph:
     def scales(self) -> Floats:
         """The factor on the length of each edge. All are 1, except in a `ScaledGraph`."""
         return np.ones(self.m)
+
+    @property
+    def is_scaled(self) -> bool:
+        """Whether any edge has a scale other than 1."""
+        return False
+
+    def squared_lengths(self, distances: Floats) -> Floats:
+        """The left-hand side of constraint (5) for each edge, from the squared distances D."""
+        i, j = self.edges.T
+        return self.scales**2 * distances[i, j]
 
     def with_edges(self, chosen: Ints) -> Graph:
         """The same vertices without labels, and only the edges of these ascending numbers."""
@@ -84,8 +104,8 @@ class Graph:
     @cached_property
     def edge_at(self) -> Ints:
         """The number of the edge at each place of the neighbour lists."""
-        owners, others = np.repeat(np.arange(self.n), self.degrees), self.adjacency.indices
-        keys = np.minimum(owners, others) * self.n + np.maximum(owners, others)
+        owners = np.repeat(np.arange(self.n), self.degrees)
+        keys = _edge_keys(owners, self.adjacency.indices, self.n)
         return np.searchsorted(self.edges @ [self.n, 1], keys)
 
     def renumbered(self, position: Ints) -> Graph:
@@ -95,14 +115,18 @@ class Graph:
     @cached_property
     def incidence(self) -> sparse.csr_array:
         """Shape (m, n): the row of edge ij is e_i - e_j."""
-        entries = (np.tile([1.0, -1.0], self.m), self.edges.ravel(), 2 * np.arange(self.m + 1))
+        signs = np.tile([1.0, -1.0], self.m)
+        row_starts = 2 * np.arange(self.m + 1)
+        entries = (signs, self.edges.ravel(), row_starts)
         return sparse.csr_array(entries, shape=(self.m, self.n), copy=True)
 
     def bandwidth(self, position: Ints) -> int:
         """The length of the longest edge when vertex v stands at `position[v]`."""
         if not np.array_equal(np.sort(position), np.arange(self.n)):
             raise ValueError(f"the positions are not a permutation of 0 to {self.n - 1}")
-        return int(np.abs(position[self.edges[:, 0]] - position[self.edges[:, 1]]).max(initial=0))
+        places = np.asarray(position, dtype=np.int64)  # a difference of unsigned ones would wrap
+        i, j = self.edges.T
+        return int(np.abs(places[i] - places[j]).max(initial=0))
 
     def components(self) -> list[tuple[Ints, Graph]]:
         """The vertices and the subgraph of each component that has an edge."""
@@ -138,6 +162,10 @@ class ScaledGraph(Graph):
             raise ValueError(f"the scales must be at least {_LEAST_SCALE}, and the largest 1")
         return cls(graph.n, graph.edges, graph.labels, scales=factors)
 
+    @property
+    def is_scaled(self) -> bool:
+        return bool((self.scales != 1).any())
+
     def with_edges(self, chosen: Ints) -> ScaledGraph:
         return ScaledGraph(self.n, self.edges[chosen], scales=self.scales[chosen])
 
@@ -151,7 +179,8 @@ def as_graph(graph: GraphLike) -> Graph:
     """
     if isinstance(graph, Graph):
         return graph
-    if isinstance(graph, nx.Graph):
+    # NetworkX is slow to import, and whoever holds one of its graphs has imported it.
+    if "networkx" in sys.modules and isinstance(graph, sys.modules["networkx"].Graph):
         index = {label: i for i, label in enumerate(graph)}
         pairs = [(index[u], index[v]) for u, v in graph.edges()]
         return Graph.from_pairs(len(index), pairs, tuple(index))
@@ -220,12 +249,30 @@ def _dense(source: Any) -> np.ndarray:
 def _aligned(table: Any) -> Any:
     """A DataFrame with its columns in the order of its rows, if they bear the same names."""
     # Names are compared as text, since `read_csv` makes numbers of the rows' alone.
-    rows, columns = list(map(str, table.index)), list(map(str, table.columns))
+    rows = list(map(str, table.index))
+    columns = list(map(str, table.columns))
     if rows != columns and len(rows) == len(columns) and set(rows) & set(columns):
         if set(rows) != set(columns) or len(set(rows)) < len(rows):
             raise ValueError("the rows' and columns' names match only in part; try .to_numpy()")
         table = table.set_axis(columns, axis=1)[rows]
     return table
+
+
+def _checked_ends(pairs: ArrayLike, n: int) -> Ints:
+    """Shape (2, number of pairs). A cast alone would turn 0.5 into the vertex 0."""
+    given = np.asarray(pairs).reshape(-1, 2).T
+    if given.dtype.kind not in "iuf":
+        given = given.astype(np.int64)
+    if given.size and not (given.min() >= 0 and given.max() < n):
+        raise ValueError(f"an edge has an end outside the vertices 0 to {n - 1}")
+    if given.dtype.kind == "f" and (given % 1).any():
+        raise ValueError("an edge has an end that is not a whole number")
+    return given.astype(np.int64, copy=False)
+
+
+def _edge_keys(u: Ints, v: Ints, n: int) -> Ints:
+    """A number for each pair, which is the same in both directions and sorts as edges do."""
+    return np.minimum(u, v) * int(n) + np.maximum(u, v)
 
 
 def _group(items: Ints, keys: Ints) -> list[Ints]:

@@ -39,7 +39,8 @@ class Labelling:
     @cached_property
     def position(self) -> Ints | dict[Hashable, int]:
         """`position[v]` is where vertex v stands, from 0: an array, or a dict by label."""
-        labels, position = self.graph.labels, invert(self.indices)
+        labels = self.graph.labels
+        position = invert(self.indices)
         return position if labels is None else dict(zip(labels, position.tolist(), strict=True))
 
     @cached_property

@@ -1,6 +1,7 @@
 """Limits on input, checked before any work starts."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from numbers import Integral, Real
@@ -8,9 +9,13 @@ from pathlib import Path
 
 import psutil
 
-MAX_VERTICES = 10_000
+MAX_VERTICES = 10_000  # each n-by-n matrix then takes 800 MB
 
-_OWN_GROUPS, _ALL_GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+# Linux's control groups: the list of those that we are in, and the tree of their settings.
+_OWN_GROUPS = Path("/proc/self/cgroup")
+_ALL_GROUPS = Path("/sys/fs/cgroup")
+# A line of that list is "number:controllers:group". Version 2 names no controllers.
+_MEMORY_GROUP = re.compile(r"^\d+:(?:|.*\bmemory\b[^:]*):(.*)", re.MULTILINE)
 
 
 class TooLargeError(MemoryError, ValueError):
@@ -37,15 +42,22 @@ def check_memory(needed: float, purpose: str) -> None:
 @cache
 def memory_size() -> int:
     """Bytes of physical memory, or the least limit on our control group and those above it."""
-    sizes, groups = [psutil.virtual_memory().total], ["/"]
-    with suppress(OSError):
-        groups += re.findall(r"^\d+:(?:|.*\bmemory\b[^:]*):(.*)", _OWN_GROUPS.read_text(), re.M)
-    for group in (Path(name.lstrip("/")) for name in groups):
-        for level in (group, *group.parents):  # in version 2 of the interface, and in version 1
-            for file in (level / "memory.max", "memory" / level / "memory.limit_in_bytes"):
-                with suppress(OSError, ValueError):
-                    sizes.append(int((_ALL_GROUPS / file).read_text()))
+    sizes = [psutil.virtual_memory().total]
+    for file in _files_of_memory_limits():
+        with suppress(OSError, ValueError):  # it may be missing, or say "max"
+            sizes.append(int(file.read_text()))
     return int(min(sizes))
+
+
+def _files_of_memory_limits() -> Iterator[Path]:
+    names = ["/"]
+    with suppress(OSError):
+        names += _MEMORY_GROUP.findall(_OWN_GROUPS.read_text())
+    for name in names:
+        group = Path(name.lstrip("/"))
+        for level in (group, *group.parents):
+            yield _ALL_GROUPS / level / "memory.max"  # version 2 of the interface
+            yield _ALL_GROUPS / "memory" / level / "memory.limit_in_bytes"  # version 1
 
 
 def check_whole(name: str, value: object, least: int) -> None:

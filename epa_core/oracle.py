@@ -48,8 +48,25 @@ def sorted_rows(matrix: Floats) -> Floats:
     return np.sort(_diagonal_last(matrix), axis=1)[:, :-1]
 
 
+def nearest_first(rows: Floats, first: int = 0, *, stable: bool = False) -> Ints:
+    """For each row, the other vertices by ascending distance. If `stable`, ties go by index.
+
+    `rows` holds the rows `first`, `first + 1`, ... of an n-by-n matrix.
+    """
+    return np.argsort(_diagonal_last(rows, first), axis=1, stable=stable)[:, :-1]
+
+
+def shortfalls(distances: Floats, required: Floats | None = None) -> Floats:
+    """Shape (n, n - 1): by how much the k smallest entries of each row miss C_k, or `required`."""
+    if required is None:
+        required = required_sums(len(distances))
+    return required - sorted_rows(distances).cumsum(axis=1)
+
+
 def separate(distances: Floats, required: Floats | None = None) -> tuple[Ints, Floats]:
     """The separation oracle of section 3, for the paper's sums C_k unless others are `required`.
+
+    The solvers call its two halves, and so order only the rows that fall short.
 
     Returns
     -------
@@ -58,27 +75,25 @@ def separate(distances: Floats, required: Floats | None = None) -> tuple[Ints, F
         violating (6) in row i, and its sum misses C_k by `shortfall[i, k - 1]`. So (6) holds
         exactly if no shortfall is positive. Ties go to the smaller index.
     """
-    nearest = np.argsort(_diagonal_last(distances), axis=1, kind="stable")[:, :-1]
-    sums = np.take_along_axis(distances, nearest, axis=1).cumsum(axis=1)
-    return nearest, (required_sums(len(distances)) if required is None else required) - sums
+    return nearest_first(distances, stable=True), shortfalls(distances, required)
 
 
-def projection_step(rows: Floats, first: int = 0) -> Floats:
+def projection_step(matrix: Floats) -> Floats:
     """The shortest step, in the Frobenius norm, that takes each row into (6).
 
-    `rows` holds the rows `first`, `first + 1`, ... of an n-by-n matrix. For a row z in ascending
-    order the step is the positive part of the decreasing isotonic fit of c - z. It is not
-    symmetric, and its diagonal is zero.
+    For a row z in ascending order the step is the positive part of the decreasing isotonic fit of
+    c - z. It is not symmetric, and its diagonal is zero.
     """
-    nearest = np.argsort(_diagonal_last(rows, first), axis=1)[:, :-1]
-    wanted = increments(rows.shape[1]) - np.take_along_axis(rows, nearest, axis=1)
+    nearest = nearest_first(matrix)
+    wanted = increments(len(matrix)) - np.take_along_axis(matrix, nearest, axis=1)
     fits = [isotonic_regression(row, increasing=False).x for row in wanted]
-    step = np.zeros(rows.shape)
+    step = np.zeros(matrix.shape)
     np.put_along_axis(step, nearest, np.maximum(fits, 0), axis=1)
     return step
 
 
-def _diagonal_last(matrix: Floats, first: int = 0) -> Floats:
-    masked = np.array(matrix, dtype=np.float64)
+def _diagonal_last(rows: Floats, first: int = 0) -> Floats:
+    """A copy in which the diagonal entries sort last."""
+    masked = np.array(rows, dtype=np.float64)
     np.fill_diagonal(masked[:, first:], np.inf)
     return masked

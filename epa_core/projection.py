@@ -1,21 +1,25 @@
 """Algorithm 1: embed the graph on a sphere, then order it along random lines."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from time import monotonic
 
 import numpy as np
 
 from epa_core import limits
 from epa_core.arrays import Floats, Ints
-from epa_core.graph import Graph, GraphLike, ScaledGraph, as_graph
+from epa_core.graph import Graph, GraphLike, as_graph
 from epa_core.labelling import Labelling, concatenate
-from epa_core.sdp.interval import SDPSolution, Step
+from epa_core.sdp.interval import OutOfTime, SDPSolution, Step
 from epa_core.sdp.solve import check_method, plan, solve_sdp
-from epa_core.theory import lemma7_bounds
+from epa_core.sdp.spectrum import cholesky
+from epa_core.theory import complete_graph_value, lemma7_bounds
 
-# Projections are made in batches of about this many array entries.
-_BATCH_ENTRIES = 2**19
+_BATCH_ENTRIES = 2**19  # in each array of a batch of projections: a few megabytes
+_SDP_SHARE = 0.8  # of a component's time; the first projections gain most, so they need little
+_AFTER_CTRL_C = 100  # projections of the best Y so far: few, since the user is waiting
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,10 +32,13 @@ class EPAResult(Labelling):
         The SDP solution of each component that has an edge, by smallest vertex.
     interrupted
         Whether Ctrl-C cut the run short. The labelling and the bounds are still valid.
+    timed_out
+        Whether the time limit left out projections. Each solution has a status of its own.
     """
 
     solutions: tuple[SDPSolution, ...]
     interrupted: bool
+    timed_out: bool = False
 
     @property
     def lower_bound(self) -> int:
@@ -46,7 +53,8 @@ class EPAResult(Labelling):
     @property
     def converged(self) -> bool:
         """Whether the run was complete, and every SDP reached the tolerance."""
-        return not self.interrupted and all(s.converged for s in self.solutions)
+        complete = not (self.interrupted or self.timed_out)
+        return complete and all(s.converged for s in self.solutions)
 
     def __repr__(self) -> str:
         return (
@@ -75,8 +83,11 @@ def embed_and_project(
         M, the number of random lines.
     seed
         Fixes the lines. With one seed, more projections never widen a connected graph's band.
-    method, tol, time_limit, callback
-        As in `solve_sdp`. The time limit covers the SDPs of all components together.
+    method, tol, callback
+        As in `solve_sdp`.
+    time_limit
+        Seconds for the whole run. The components have equal shares, and the small ones pass on
+        what they do not need. A run cut short by it, or by Ctrl-C, returns its best labelling.
 
     Raises
     ------
@@ -93,36 +104,63 @@ def embed_and_project(
     limits.check_whole("seed", seed, least=0)
     limits.check_tolerance(tol)
     limits.check_time_limit(time_limit)
-    start, graph = monotonic(), as_graph(graph)
-    parts = graph.components()
     check_method(method)
-    for _, part in parts:
-        plan(part, method, tol)
+    deadline = monotonic() + (math.inf if time_limit is None else time_limit)
+    graph = as_graph(graph)
+    components = [_Component(vertices, part) for vertices, part in graph.components()]
+    for component in components:
+        plan(component.graph, method)
 
-    orders, solutions = [vertices for vertices, _ in parts], []
+    solve = partial(solve_sdp, method=method, tol=tol, callback=callback)
+    queue = components if time_limit is None else sorted(components, key=lambda c: c.graph.n)
+    interrupted = False
     try:
-        for k, (vertices, part) in enumerate(parts):
-            left = None if time_limit is None else max(0.0, time_limit - (monotonic() - start))
-            solutions.append(solve_sdp(part, method, tol, left, callback=callback))  # step 1
-            stop = solutions[-1].status == "interrupted"
-            # Steps 2 to 4. Each improvement is stored at once, so Ctrl-C loses none.
-            count = min(projections, 100) if stop else projections
-            for order in improvements(part, embedding(solutions[-1].gram), count, seed):
-                orders[k] = vertices[order]
-            if stop:
-                raise KeyboardInterrupt
+        for done, component in enumerate(queue):
+            seconds = max(0.0, deadline - monotonic()) / (len(queue) - done)
+            component.run(solve, projections, seed, seconds)
     except KeyboardInterrupt:
-        return EPAResult(graph, concatenate(graph, orders), tuple(solutions), interrupted=True)
-    return EPAResult(graph, concatenate(graph, orders), tuple(solutions), interrupted=False)
+        interrupted = True
+    return EPAResult(
+        graph,
+        indices=concatenate(graph, (component.order for component in components)),
+        solutions=tuple(component.solution for component in components if component.solution),
+        interrupted=interrupted,
+        timed_out=any(component.timed_out for component in components),
+    )
 
 
-def improvements(graph: Graph, vectors: Floats, projections: int, seed: int) -> Iterator[Ints]:
-    """Steps 3 and 4 of Algorithm 1: each new best order. The last one is its output."""
-    best: float = graph.n - 1  # step 3
-    for orders, bandwidths in project(graph, vectors, projections, seed):
-        if bandwidths.min() <= best:  # step 4.4, where the later of two equals wins
-            best = bandwidths.min()
-            yield orders[np.flatnonzero(bandwidths == best)[-1]]
+class _Component:
+    """Algorithm 1 on a connected graph. Each result is stored at once, so Ctrl-C loses none."""
+
+    def __init__(self, vertices: Ints, graph: Graph) -> None:
+        self.graph = graph
+        self.order = self._vertices = vertices  # in the numbers of the whole graph
+        self.solution: SDPSolution | None = None
+        self.timed_out = False
+
+    def run(
+        self, solve: Callable[..., SDPSolution], projections: int, seed: int, seconds: float
+    ) -> None:
+        deadline = monotonic() + seconds
+        self.solution = solve(self.graph, time_limit=_SDP_SHARE * seconds)  # step 1
+        if self.solution.status == "interrupted":
+            self._project(self.solution, min(projections, _AFTER_CTRL_C), seed, deadline)
+            raise KeyboardInterrupt
+        self._project(self.solution, projections, seed, deadline)
+
+    def _project(self, solution: SDPSolution, projections: int, seed: int, deadline: float) -> None:
+        """Steps 2 to 4."""
+        in_haste = solution.status in ("time limit", "interrupted")
+        if in_haste and solution.upper >= complete_graph_value(self.graph.n):
+            return  # Y is no better than the simplex, whose orders are random: keep the caller's
+        # Any factor of Y gives each order the same chance, and Cholesky's costs the least.
+        factor = cholesky(solution.gram) if in_haste else None
+        vectors = embedding(solution.gram) if factor is None else factor.T
+        try:
+            for order in improvements(self.graph, vectors, projections, seed, deadline):
+                self.order = self._vertices[order]
+        except OutOfTime:
+            self.timed_out = True
 
 
 def embedding(gram: Floats) -> Floats:
@@ -131,24 +169,38 @@ def embedding(gram: Floats) -> Floats:
     return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
 
 
+def improvements(
+    graph: Graph, vectors: Floats, projections: int, seed: int, deadline: float = math.inf
+) -> Iterator[Ints]:
+    """Steps 3 and 4 of Algorithm 1: each new best order. The last one is its output.
+
+    Raises `OutOfTime` if `time.monotonic` passes `deadline` while there are projections to make.
+    """
+    best = graph.n - 1  # step 3
+    remaining = projections
+    for orders, widths in project(graph, vectors, projections, seed):
+        if widths.min() <= best:  # step 4.4, where the later of two equals wins
+            best = widths.min()
+            yield orders[np.flatnonzero(widths == best)[-1]]
+        remaining -= len(orders)
+        if remaining and monotonic() > deadline:
+            raise OutOfTime
+
+
 def project(
     graph: Graph, vectors: Floats, projections: int, seed: int
 ) -> Iterator[tuple[Ints, Ints]]:
-    """Steps 4.1 to 4.3 for the columns of `vectors`: batches of orders, with their bandwidths."""
+    """Steps 4.1 to 4.3 for the columns of `vectors`: batches of orders, with their bandwidths.
+
+    If the graph is scaled, a width is the largest scale times length, and not a whole number.
+    """
     rng = np.random.default_rng(seed)
-    i, j = graph.edges.T
     batch = max(1, _BATCH_ENTRIES // max(graph.n, graph.m))
     for done in range(0, projections, batch):
         # A Gaussian vector has a uniform direction, and its length does not affect the order.
         lines = rng.standard_normal((min(batch, projections - done), len(vectors)))
         orders = _sort_order(lines @ vectors)
-        positions = np.empty(orders.shape[::-1], dtype=np.int32)
-        np.put_along_axis(positions, orders.T, np.arange(graph.n)[:, None], axis=0)
-        lengths = np.abs(positions[i] - positions[j])
-        if isinstance(graph, ScaledGraph):
-            yield orders, (graph.scales[:, None] * lengths).max(axis=0, initial=0)
-        else:
-            yield orders, lengths.max(axis=0, initial=0).astype(np.int64)
+        yield orders, _widths(graph, orders)
 
 
 def _sort_order(rows: Floats) -> Ints:
@@ -158,3 +210,15 @@ def _sort_order(rows: Floats) -> Ints:
     tied = (ascending[:, 1:] == ascending[:, :-1]).any(axis=1)
     orders[tied] = np.argsort(rows[tied], axis=1, kind="stable")
     return orders
+
+
+def _widths(graph: Graph, orders: Ints) -> Ints:
+    """The longest edge of each order."""
+    i, j = graph.edges.T
+    # A row for each vertex, so that an edge takes two runs of memory.
+    positions = np.empty(orders.shape[::-1], dtype=np.int32)
+    np.put_along_axis(positions, orders.T, np.arange(graph.n)[:, None], axis=0)
+    lengths = np.abs(positions.take(i, axis=0) - positions.take(j, axis=0))
+    if graph.is_scaled:
+        return (graph.scales[:, None] * lengths).max(axis=0, initial=0)
+    return lengths.max(axis=0, initial=0).astype(np.int64)

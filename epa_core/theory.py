@@ -46,8 +46,12 @@ def conjecture_terms(n: int) -> tuple[int, int, int]:
 
 def conjectured_angle(n: int) -> float:
     """Conjecture 1: the smallest positive root of equation (9) or (10), for n >= 3."""
-    k, above, below = conjecture_terms(n)
-    return _root(n, lambda beta: math.sin((k + 0.5) * beta) / math.sin(beta / 2) - above / below)
+    k, numerator, denominator = conjecture_terms(n)
+
+    def difference(beta: float) -> float:
+        return math.sin((k + 0.5) * beta) / math.sin(beta / 2) - numerator / denominator
+
+    return _root(n, difference)
 
 
 @cache
@@ -77,7 +81,9 @@ def lemma7_bounds(n: int, sdp_lower: float) -> tuple[int, int]:
     if sdp_lower <= 0:
         return 0, 0
     length = math.sqrt(sdp_lower)
-    return round_up(length / (n * lemma6_angle(n))), round_up(length / (n * arc_angle(n)))
+    simple = round_up(length / (n * lemma6_angle(n)))
+    strong = round_up(length / (n * arc_angle(n)))
+    return simple, strong
 
 
 def round_up(bound: float) -> int:
@@ -86,4 +92,5 @@ def round_up(bound: float) -> int:
 
 
 def _root(n: int, function: Callable[[float], float]) -> float:
+    """The angle at which `function` is zero, to the last digits. Both of ours are near 1/n."""
     return float(brentq(function, 0.1 / n, lemma6_angle(n), xtol=1e-300, rtol=1e-15))

@@ -4,6 +4,7 @@ Nothing here trusts its input: every dual point gives a valid bound, and a poor 
 weak. `repair.py` gives the upper bound, and `docs/methods.md` has the proofs.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,9 +13,12 @@ from epa_core.arrays import Floats
 from epa_core.graph import Graph
 from epa_core.oracle import required_spread, sorted_rows
 from epa_core.sdp.problem import SPHERE, Problem
-from epa_core.sdp.spectrum import EPS, allowance, deficit, is_definite
+from epa_core.sdp.spectrum import EPS, LARGEST, allowance, deficit, in_range, is_definite
 
 _MOST_POLISH = 100.0  # a dual point that needs more proves next to nothing
+_LEAST_POLISH = EPS**2  # positive, as a bisection of logarithms needs, and lost in any rounding
+_POLISH_ACCURACY = 1.05  # each further halving of this costs one more factorisation
+_FLOOR = 1 / 4  # of the mean weight, on every edge: S may be negative where w is zero
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,48 +65,108 @@ def slack_matrix(graph: Graph, dual: Dual) -> Floats:
 def lower_bound(graph: Graph, dual: Dual, problem: Problem = SPHERE) -> float:
     """The bound (h + n² sum(mu) + n³ min(0, lambda_min(S))) / sum(w), less a rounding allowance.
 
-    Multipliers of constraints that the SDP lacks are dropped: the sharpened one has no (3) and
-    only the sum of (4), and the paper's has no sets.
+    An edge of scale s counts w/s² in the divisor. The bound is 0 for a dual point whose numbers are
+    out of range, and arrays of the wrong shape raise a `ValueError`.
     """
-    n, total = graph.n, (np.maximum(dual.edges, 0) / graph.scales**2).sum()
-    if problem.on_sphere:
-        dual = replace(dual, sets=None)
-    else:
-        diagonal = np.full(n, dual.diagonal.mean())
-        dual = replace(dual, pairs=np.maximum(dual.pairs, 0), diagonal=diagonal)
-    slack = slack_matrix(graph, dual)
-    if not (total > 0 and np.isfinite(slack).all()):
+    n = graph.n
+    checked = _checked(graph, dual)
+    if checked is None:
         return 0.0
-    ascending = sorted_rows(dual.pairs)
-    spread = np.maximum(ascending, 0).sum(axis=0) @ problem.increments(n)[::-1]
-    caps = 2 * n**2 * np.minimum(ascending, 0).sum()
-    # S is a difference of larger terms, so their size, not its own, sets its rounding error.
-    size = np.abs(dual.pairs)
-    norm = 2 * (size.sum(axis=0) + size.sum(axis=1)).max() + np.abs(slack).sum(axis=1).max()
-    if dual.sets is not None and dual.set_weights is not None:
-        sizes, weights = dual.sets.sum(axis=1), np.maximum(dual.set_weights, 0)
-        spread, norm = spread + weights @ required_spread(sizes), norm + 4 * weights @ sizes
-    least = -deficit(slack) - allowance(n, norm + np.abs(dual.diagonal).max())
-    terms = np.array([spread, caps, n**3 * least, *(n**2 * dual.diagonal)])
-    return max(0.0, float((terms.sum() - 4 * n * EPS * np.abs(terms).sum()) / total))
+    dual = _restricted(checked, problem)
+    slack = slack_matrix(graph, dual)
+    least = -deficit(slack) - allowance(n, _size_of_terms(dual, slack))
+    terms = np.array([*_right_hand_sides(dual, problem), n**3 * least, *(n**2 * dual.diagonal)])
+    # No sum on the way has had over n + log2(m) terms in a row, each rounded by half of EPS.
+    rounding = 4 * n * EPS * np.abs(terms).sum()
+    bound = float((terms.sum() - rounding) / _total_weight(graph, dual.edges))
+    return bound if 0 < bound < math.inf else 0.0
 
 
 def polish(graph: Graph, dual: Dual, value: float, error: float) -> Dual:
-    """Make S semidefinite by raising the edge weights.
+    """Make S semidefinite by raising the edge weights. The result is just another dual point.
 
     A negative eigenvalue of S costs n³ times its size, which ruins the bound on long graphs.
     Adding e(L(w') + sigma I) costs only about e times `value`, an estimate of OPT_SDP.
     The least such e, of at least `error`, is found to within 5%.
     """
-    weights, slack = np.maximum(dual.edges, 0), slack_matrix(graph, dual)
-    if not (weights.any() and np.isfinite(slack).all()) or is_definite(slack):
+    checked = _checked(graph, dual)
+    if checked is None:
         return dual
-    squares = graph.scales**2
-    spread = weights + squares * (weights / squares).mean() / 4
-    sigma = (spread / squares).sum() * value / graph.n**3
-    metric = edge_laplacian(graph, spread) + sigma * np.eye(graph.n)
-    too_small, e = error, _MOST_POLISH
-    while e > 1.05 * too_small:  # bisection on a logarithmic scale
-        trial = float(np.sqrt(e * too_small))
-        too_small, e = (too_small, trial) if is_definite(slack + trial * metric) else (trial, e)
-    return replace(dual, edges=weights + e * spread, diagonal=dual.diagonal - e * sigma)
+    slack = slack_matrix(graph, checked)
+    if is_definite(slack):
+        return checked
+    weights = np.maximum(checked.edges, 0)
+    raised = weights + graph.scales**2 * (_FLOOR * _total_weight(graph, weights) / graph.m)
+    sigma = _total_weight(graph, raised) * value / graph.n**3
+    metric = edge_laplacian(graph, raised) + sigma * np.eye(graph.n)
+    e = _least_multiple(slack, metric, too_small=max(_LEAST_POLISH, error))
+    return replace(checked, edges=weights + e * raised, diagonal=checked.diagonal - e * sigma)
+
+
+def _least_multiple(slack: Floats, metric: Floats, too_small: float) -> float:
+    """About the least e that makes slack + e metric definite, by bisection of its logarithm."""
+    enough = _MOST_POLISH
+    while enough > _POLISH_ACCURACY * too_small:
+        trial = math.sqrt(enough * too_small)
+        if is_definite(slack + trial * metric):
+            enough = trial
+        else:
+            too_small = trial
+    return enough
+
+
+def _checked(graph: Graph, dual: Dual) -> Dual | None:
+    """The dual point in double precision, or None unless the check can compute with it safely."""
+    n = graph.n
+    shapes = {"edges": (graph.m,), "pairs": (n, n), "diagonal": (n,)}
+    if dual.sets is not None and dual.set_weights is not None:
+        shapes |= {"sets": (len(dual.sets), n), "set_weights": (len(dual.sets),)}
+    arrays = {}
+    for name, shape in shapes.items():
+        # Integers would wrap, and single precision round by more than the allowance.
+        array = np.asarray(getattr(dual, name)).astype(np.float64, casting="same_kind", copy=False)
+        if array.shape != shape:  # NumPy would broadcast it into S, but not into the sums
+            raise ValueError(f"the dual point's {name} must have shape {shape}, not {array.shape}")
+        arrays[name] = array
+    is_safe = (
+        all(map(in_range, arrays.values()))
+        and _total_weight(graph, arrays["edges"]) >= 1 / LARGEST
+        and ("sets" not in arrays or np.isin(arrays["sets"], (0, 1)).all())
+    )
+    return Dual(**arrays) if is_safe else None
+
+
+def _restricted(dual: Dual, problem: Problem) -> Dual:
+    """Drop the multipliers of constraints that the problem lacks."""
+    if problem.on_sphere:  # it has no sets
+        return Dual(dual.edges, dual.pairs, dual.diagonal)
+    # It has no (3), and of (4) only the sum.
+    diagonal = np.full(len(dual.diagonal), dual.diagonal.mean())
+    return replace(dual, pairs=np.maximum(dual.pairs, 0), diagonal=diagonal)
+
+
+def _total_weight(graph: Graph, weights: Floats) -> float:
+    """The multiple of b that bounds <L(w), Y>, by constraint (5)."""
+    return float((np.maximum(weights, 0) / graph.scales**2).sum())
+
+
+def _right_hand_sides(dual: Dual, problem: Problem) -> tuple[float, float]:
+    """The two parts of h: what (6) and the sets give, and what (3) takes."""
+    n = len(dual.pairs)
+    ascending = sorted_rows(dual.pairs)
+    spread = np.maximum(ascending, 0).sum(axis=0) @ problem.increments(n)[::-1]
+    if dual.sets is not None and dual.set_weights is not None:
+        spread += math.fsum(
+            np.maximum(dual.set_weights, 0) * required_spread(dual.sets.sum(axis=1))
+        )
+    caps = 2 * n**2 * np.minimum(ascending, 0).sum()
+    return spread, caps
+
+
+def _size_of_terms(dual: Dual, slack: Floats) -> float:
+    """S is a difference of larger terms, so their norms, not its own, set its rounding error."""
+    pairs = np.abs(dual.pairs)
+    norm = 2 * (pairs.sum(axis=0) + pairs.sum(axis=1)).max() + np.abs(slack).sum(axis=1).max()
+    if dual.sets is not None and dual.set_weights is not None:
+        norm += 4 * np.maximum(dual.set_weights, 0) @ dual.sets.sum(axis=1)
+    return norm + np.abs(dual.diagonal).max()

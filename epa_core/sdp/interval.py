@@ -6,22 +6,28 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from timeit import repeat
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from epa_core.arrays import Floats
 from epa_core.graph import Graph
-from epa_core.oracle import alpha
+from epa_core.sdp import lemmas
 from epa_core.sdp.certificate import Dual, lower_bound, polish
 from epa_core.sdp.problem import SPHERE, Problem
-from epa_core.sdp.repair import longest_edge
+from epa_core.sdp.repair import can_repair, longest_edge
 from epa_core.sdp.threads import threads_for
 from epa_core.theory import lemma7_bounds, round_up
 
 Status = Literal["converged", "stalled", "time limit", "round limit", "interrupted"]
 
 _GRACE = 0.5  # seconds by which work that has begun may be expected to overrun a time limit
+# The operations of a certificate: times n³ for its factorisations, and times n² for its sorts and
+# sweeps of D, counted as the arithmetic that would take as long.
+_FACTORISATION_FLOPS = 5
+_SWEEP_FLOPS = 20_000
+_PROBE_ORDER = 200  # of the product that is timed: enough to reach full speed, in a millisecond
+_TOLERANCE_OVER_POLISH = 100  # the least polish then uses up next to nothing of the tolerance
 
 
 @dataclass(frozen=True)
@@ -67,8 +73,9 @@ class SDPSolution:
     @property
     def bandwidth_bound(self) -> int:
         """The lower bound on the bandwidth: by Lemma 7, or sqrt(lower) if sharpened."""
-        n, lower = len(self.gram), self.lower
-        return round_up(math.sqrt(lower)) if self.sharpened else lemma7_bounds(n, lower)[1]
+        if self.sharpened:
+            return round_up(math.sqrt(self.lower))
+        return lemma7_bounds(len(self.gram), self.lower)[1]
 
     @property
     def gap(self) -> float:
@@ -87,7 +94,7 @@ class SDPSolution:
         )
 
 
-class OutOfTime(Exception):  # noqa: N818 (a signal to `solve_sdp`, which callers never see)
+class OutOfTime(Exception):  # noqa: N818 (a signal, which users never see)
     """The time limit has passed."""
 
 
@@ -95,8 +102,27 @@ class OutOfRounds(Exception):  # noqa: N818
     """The last round allowed has been certified."""
 
 
+# A bound and its witness change in one assignment, so Ctrl-C cannot part them.
+class _Lower(NamedTuple):
+    value: float
+    dual: Dual
+
+
+class _Upper(NamedTuple):
+    value: float
+    gram: Floats
+
+
 class Interval:
-    """Certifies what solvers offer, and keeps the best bound on each side with its witness."""
+    """Certifies what solvers offer, and keeps the best bound on each side with its witness.
+
+    Attributes
+    ----------
+    method
+        The solver that is running.
+    binding
+        The inequalities that one solver hands to the next.
+    """
 
     def __init__(
         self,
@@ -107,24 +133,28 @@ class Interval:
         callback: Callable[[Step], object] | None = None,
         problem: Problem = SPHERE,
     ) -> None:
+        self.graph = graph
         self.problem = problem
-        self.graph, self.tol, self.rounds, self.method = graph, tol, rounds, "none"
-        self._callback, self._start = callback, time.monotonic()
+        self.tol = tol
+        self.rounds = rounds
+        self.method = "none"
+        self.binding: list[Any] = []
+        self._callback = callback
+        self._start = time.monotonic()
         self._deadline = self._start + (math.inf if time_limit is None else time_limit)
         self._history: list[Step] = []
-        self.binding: list[Any] = []  # the inequalities that one solver hands to the next
-        # A bound and its witness change in one assignment, so Ctrl-C cannot part them.
         n = graph.n
-        self._dual = 0.0, Dual(np.ones(graph.m), np.zeros((n, n)), np.zeros(n))
-        self._primal = 2.0 * n**2 * bool(graph.m), np.diag(np.full(n, float(n**2)))  # Lemma 2
+        self._lower = _Lower(0.0, Dual(np.ones(graph.m), np.zeros((n, n)), np.zeros(n)))
+        orthogonal = np.diag(np.full(n, float(n**2)))  # Lemma 2
+        self._upper = _Upper(longest_edge(graph, orthogonal), orthogonal)
 
     @property
     def lower(self) -> float:
-        return self._dual[0]
+        return self._lower.value
 
     @property
     def upper(self) -> float:
-        return self._primal[0]
+        return self._upper.value
 
     @property
     def gap(self) -> float:
@@ -134,6 +164,11 @@ class Interval:
     def closed(self) -> bool:
         return self.gap <= self.tol
 
+    @property
+    def has_rounds(self) -> bool:
+        """Whether any solver has finished a round."""
+        return bool(self._history)
+
     def stalled(self, rounds: int) -> bool:
         """Whether the running solver's last `rounds` rounds have failed to halve the gap."""
         own = [step for step in self._history[-rounds - 1 :] if step.method == self.method]
@@ -141,9 +176,12 @@ class Interval:
 
     def seconds_left(self, flops: float = 0) -> float:
         """Raises `OutOfTime` if there are none, or too few for this work and a certificate."""
-        n, left = self.graph.n, self._deadline - time.monotonic()
-        certifying = 5 * n**3 + 20_000 * n**2  # factorisations, and sorts and sweeps of D
-        if left <= 0 or (left < math.inf and flops + certifying > (left + _GRACE) * _speed()):
+        left = self._deadline - time.monotonic()
+        if left == math.inf:
+            return left
+        n = self.graph.n
+        certifying = _FACTORISATION_FLOPS * n**3 + _SWEEP_FLOPS * n**2
+        if left <= 0 or flops + certifying > (left + _GRACE) * _speed():
             raise OutOfTime
         return left
 
@@ -160,55 +198,57 @@ class Interval:
 
     def certify(self, gram: Floats, dual: Dual) -> None:
         """Narrow the interval, as far as these prove that it can be."""
-        if np.isfinite(gram).all() and (np.diag(gram) > 0).all():
-            repaired = self.problem.repair(self.graph, gram)
-            if repaired is not None and (upper := longest_edge(self.graph, repaired)) < self.upper:
-                self._primal = upper, repaired
-        dual = polish(self.graph, dual, self.upper, error=self.tol / 100)
-        if (lower := lower_bound(self.graph, dual, self.problem)) > self.lower:
-            self._dual = lower, dual
+        self.certify_upper(gram)
+        dual = polish(self.graph, dual, self.upper, error=self.tol / _TOLERANCE_OVER_POLISH)
+        lower = lower_bound(self.graph, dual, self.problem)
+        if lower > self.lower:
+            self._lower = _Lower(lower, dual)
 
-    def finish(self, reason: Status) -> SDPSolution:
-        """The result. `reason` says why the solve ended, in case the interval is still open."""
-        self.fall_back_on_lemmas()
-        (lower, dual), (upper, gram) = self._dual, self._primal
-        status = "converged" if self.closed else reason
-        history, sharpened = tuple(self._history), not self.problem.on_sphere
-        return SDPSolution(lower, upper, gram, dual, status, self.method, history, sharpened)
+    def certify_upper(self, gram: Floats) -> None:
+        """Lower the upper bound, if `gram` can be repaired to a better Y than the best so far."""
+        n = self.graph.n
+        gram = np.asarray(gram).astype(np.float64, casting="same_kind", copy=False)
+        if gram.shape != (n, n):
+            raise ValueError(f"Y must have shape {(n, n)}, not {gram.shape}")
+        repaired = self.problem.repair(self.graph, gram) if can_repair(gram) else None
+        if repaired is not None and (upper := longest_edge(self.graph, repaired)) < self.upper:
+            self._upper = _Upper(upper, repaired)
 
     def fall_back_on_lemmas(self) -> None:
         """Use the witnesses of Lemmas 3 and 4 if a solver has stopped short, and did no better.
 
-        Both are exact, so they need no eigenvalue and cost no time at any size. They come last
-        so that a solver's agreement with these lemmas is evidence, not its starting point.
+        They come last so that a solver's agreement with these lemmas is evidence, and not its
+        starting point.
         """
         if self.closed:
             return
-        graph, n = self.graph, self.graph.n
-        hub, star = largest_star(graph)
-        if (lower := float(np.nextafter(alpha(star.sum()), 0))) > self.lower:
-            pairs = np.zeros((n, n))
-            pairs[hub, graph.edges[star]] = 1
-            pairs[hub, hub] = 0
-            self._dual = lower, Dual(star * 1.0, pairs, np.zeros(n))
-        simplex = alpha(n - 1) * (1 if self.problem.on_sphere else 2)
-        if (upper := math.ceil(16 * simplex) / 16) < self.upper:  # sixteenths are exact
-            np.fill_diagonal(gram := np.full((n, n), n**2 - upper / 2), n**2)
-            self._primal = upper, gram
+        lower = math.nextafter(lemmas.degree_bound(self.graph), 0)  # it may have been rounded up
+        if lower > self.lower:
+            self._lower = _Lower(lower, lemmas.star_dual(self.graph))
+        upper = lemmas.simplex_side(self.graph.n, self.problem)
+        if upper < self.upper:
+            self._upper = _Upper(upper, lemmas.simplex(self.graph.n, upper))
 
-
-def largest_star(graph: Graph) -> tuple[int, Any]:
-    """The vertex with most edges of scale 1, and a mask of those edges, for Lemma 3."""
-    full = graph.scales == 1
-    hub = int(np.bincount(graph.edges[full].ravel()).argmax())
-    return hub, full & (graph.edges == hub).any(axis=1)
+    def finish(self, reason: Status) -> SDPSolution:
+        """The result. `reason` says why the solve ended, in case the interval is still open."""
+        self.fall_back_on_lemmas()
+        return SDPSolution(
+            lower=self.lower,
+            upper=self.upper,
+            gram=self._upper.gram,
+            dual=self._lower.dual,
+            status="converged" if self.closed else reason,
+            method=self.method,
+            history=tuple(self._history),
+            sharpened=not self.problem.on_sphere,
+        )
 
 
 @cache
 def _speed() -> float:
     """Floating-point operations a second, on this machine."""
-    square = np.ones((200, 200))
-    return 2 * 200**3 / min(repeat(lambda: square @ square, number=1))
+    square = np.ones((_PROBE_ORDER, _PROBE_ORDER))
+    return 2 * _PROBE_ORDER**3 / min(repeat(lambda: square @ square, number=1))
 
 
 def _gap(lower: float, upper: float) -> float:

@@ -1,4 +1,4 @@
-"""What is being solved: the paper's SDP on the sphere, or the sharpened one for the line."""
+"""What is being solved: the paper's SDP on the sphere, or one like it for points on a line."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from epa_core.sdp.repair import repair_sphere
 
 
 class Problem(NamedTuple):
-    """All that the two SDPs differ in.
+    """All that the paper's SDP and the sharpened SDP differ in.
 
     Attributes
     ----------
@@ -30,4 +30,4 @@ class Problem(NamedTuple):
     constraints: Any = None
 
 
-SPHERE = Problem(increments, True, repair_sphere)
+SPHERE = Problem(increments, on_sphere=True, repair=repair_sphere)  # the paper's SDP

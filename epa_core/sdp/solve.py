@@ -9,6 +9,7 @@ from epa_core.moved import NAMES, lazy_names
 from epa_core.sdp.cutting.bundle import BundleMaster
 from epa_core.sdp.cutting.conic import ConicMaster
 from epa_core.sdp.cutting.cutting_plane import Master, cutting_plane
+from epa_core.sdp.cutting.edges import FIRST_EDGES
 from epa_core.sdp.cutting.interior import InteriorMaster
 from epa_core.sdp.first_order.admm import admm
 from epa_core.sdp.first_order.low_rank import low_rank
@@ -16,13 +17,16 @@ from epa_core.sdp.interval import Interval, OutOfRounds, OutOfTime, SDPSolution,
 from epa_core.sdp.problem import SPHERE, Problem
 from epa_core.sdp.threads import one_thread
 
+# A solver works on an interval until that is closed, or its patience is spent.
+_Run = Callable[[Interval, int], None]
+
 
 class _Solver(NamedTuple):
-    run: Callable[[Interval, int], None]  # its second argument is the patience
+    run: _Run
     floats: Callable[[int, int], float]  # peak memory, from n and the order of a master problem
 
 
-def _with_master(make: Callable[..., Master], *options: str) -> Callable[[Interval, int], None]:
+def _with_master(make: Callable[..., Master], *options: str) -> _Run:
     return lambda interval, patience: cutting_plane(make(interval, *options), interval, patience)
 
 
@@ -36,13 +40,25 @@ _SOLVERS = {
     "low_rank": _Solver(low_rank, lambda n, size: 16 * n**2),
 }
 METHODS = ("auto", *_SOLVERS)
-_SHARPENED_METHODS = ("auto", "interior", "sdpa", "clarabel", "scs")  # the others need the sphere
+_NEED_THE_SPHERE = ("bundle", "admm", "low_rank")
+_NEED_EQUAL_EDGES = ("bundle", "admm")
 
-# The last solver stops after this many rounds that do not halve the gap. One that can hand over
-# gives up sooner, unless the interior-point method would face a Schur matrix of this order or more.
-_PATIENCE, _HAND_OVER, _COSTLY_ORDER = 40, 3, 1800
-# Up to this many vertices and edges together it is faster than the low-rank solver.
+# Patience is the number of rounds that may fail to halve the gap.
+_LAST_PATIENCE = 40  # with no solver to follow, slow progress is better than none
+_LEAST_PATIENCE = 3  # when the next one is cheap
+_COSTLY_ORDER = 1800  # from about this order of its Schur matrix, the interior master is not
+
+# The order of a master problem is about so many times n, for the diagonal and the cuts, plus its
+# edges. The estimate of memory allows for more cuts, and for lazy edges up to so many times n.
+_USUAL_ORDER = 3
+_LARGEST_ORDER = 5
+_MOST_EDGES = 20
+
+_DENSE = 1 / 8  # with more edges than this share of n², the optimum has a high rank
+# The interior master is faster than the low-rank solver up to this many vertices and edges
+# together, or on a regular graph up to this many vertices.
 _INTERIOR_FIRST = 450
+_INTERIOR_FIRST_IF_REGULAR = 100
 
 
 def solve_sdp(
@@ -90,6 +106,7 @@ def solve_sdp(
     >>> solution.converged and solution.lower <= 8 * 9 / 12 <= solution.upper
     True
     """
+    # The sharpened SDP goes beyond the paper, so it lives outside this package.
     problem = lazy_names(__name__, NAMES[__name__])("LINE") if sharpened else SPHERE
     return solve_problem(graph, problem, method, tol, time_limit, rounds=rounds, callback=callback)
 
@@ -104,46 +121,46 @@ def solve_problem(
     rounds: int | None = None,
     callback: Callable[[Step], object] | None = None,
 ) -> SDPSolution:
-    """`solve_sdp` for any `Problem`."""
+    """`solve_sdp` for any `Problem`. Both also take a `ScaledGraph`."""
     check_method(method)
-    if not problem.on_sphere and method not in _SHARPENED_METHODS:
-        choices = ", ".join(_SHARPENED_METHODS)
-        raise ValueError(f"method {method!r} cannot solve the sharpened SDP; choose from {choices}")
     limits.check_tolerance(tol)
     limits.check_time_limit(time_limit)
     if rounds is not None:
         limits.check_whole("rounds", rounds, least=1)
     graph = as_graph(graph)
-    if method in ("admm", "bundle") and graph.scales.min(initial=1) < 1:
-        raise ValueError(f"method {method!r} cannot scale the edges")
     names = plan(graph, method, tol, problem)
     interval = Interval(graph, tol, time_limit, rounds, callback, problem)
-    cost = (
-        0
-        if names[0] == "admm"
-        else (
-            3 * graph.n
-            + (graph.m if graph.scales.min(initial=1) == 1 else min(graph.m, 4 * graph.n))
-        )
-        / _COSTLY_ORDER
-    )
-    patience = min(_HAND_OVER + int(cost**2), _PATIENCE)
-    reason: Status = "stalled"
+    return interval.finish(_run_in_turn(names, interval))
+
+
+def _run_in_turn(names: list[str], interval: Interval) -> Status:
+    """Let each solver go on from the one before. Returns why they ended, if short of the goal."""
     try:
         with one_thread():
             for name in names:
-                if not interval.closed:
-                    interval.seconds_left()
-                    interval.method = name
-                    _SOLVERS[name].run(interval, _PATIENCE if name == names[-1] else patience)
-                    interval.fall_back_on_lemmas()
+                if interval.closed:
+                    break
+                interval.seconds_left()
+                interval.method = name
+                _SOLVERS[name].run(interval, _patience(name, names, interval.graph))
+                interval.fall_back_on_lemmas()
     except OutOfTime:
-        reason = "time limit"
+        return "time limit"
     except OutOfRounds:
-        reason = "round limit"
+        return "round limit"
     except KeyboardInterrupt:
-        reason = "interrupted"
-    return interval.finish(reason)
+        return "interrupted"
+    return "stalled"
+
+
+def _patience(name: str, names: list[str], graph: Graph) -> int:
+    """A solver hands over the later, the more the interior master after it would cost."""
+    if name == names[-1]:
+        return _LAST_PATIENCE
+    if "admm" in names:  # of a dense graph, that master holds only a few edges
+        return _LEAST_PATIENCE
+    cost = (_USUAL_ORDER * graph.n + _edges_that_count(graph)) / _COSTLY_ORDER
+    return min(_LEAST_PATIENCE + int(cost**2), _LAST_PATIENCE)
 
 
 def check_method(method: str) -> None:
@@ -151,29 +168,44 @@ def check_method(method: str) -> None:
         raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
 
 
-def plan(graph: Graph, method: str, tol: float, problem: Problem = SPHERE) -> list[str]:
+def plan(graph: Graph, method: str, tol: float = 0, problem: Problem = SPHERE) -> list[str]:
     """The solvers to try, in order. Raises `TooLargeError` if none of them fits in memory."""
     n, m = graph.n, graph.m
     limits.check_vertices(n)
-    names, size = [method], 5 * n + min(m, 20 * n)
-    if method == "auto":
-        names = _by_promise(graph, tol) if problem.on_sphere else ["interior"]
+    if not problem.on_sphere:
+        _refuse(method, _NEED_THE_SPHERE, "the sharpened SDP")
+    if graph.is_scaled:
+        _refuse(method, _NEED_EQUAL_EDGES, "an SDP with scaled edges")
+    names = _by_promise(graph, problem) if method == "auto" else [method]
+    size = _LARGEST_ORDER * n + min(m, _MOST_EDGES * n)
     if not problem.on_sphere:
         size *= 2  # it holds four Schur matrices
-    needed = {name: 8 * _SOLVERS[name].floats(n, size) for name in names}
-    purpose = f"method {method!r} on {n:,} vertices and {m:,} edges"
-    limits.check_memory(min(needed.values()), purpose)
+    needed = {name: 8 * _SOLVERS[name].floats(n, size) for name in names}  # bytes
+    limits.check_memory(
+        min(needed.values()), f"method {method!r} on {n:,} vertices and {m:,} edges"
+    )
     return [name for name in names if needed[name] <= limits.memory_size()]
 
 
-def _by_promise(graph: Graph, tol: float) -> list[str]:
+def _refuse(method: str, unable: tuple[str, ...], task: str) -> None:
+    if method in unable:
+        choices = ", ".join(name for name in METHODS if name not in unable)
+        raise ValueError(f"method {method!r} cannot solve {task}; choose from {choices}")
+
+
+def _by_promise(graph: Graph, problem: Problem) -> list[str]:
     """The interior-point method is robust, but its cost grows with the cube of n + m."""
-    n, m = graph.n, graph.m
-    if graph.scales.min(initial=1) < 1:
-        return ["low_rank", "interior"]
-    if m > max(4 * n, n**2 / 8):  # the optimum of a dense graph has a high rank
+    if not problem.on_sphere:
+        return ["interior"]
+    n, m = graph.n, _edges_that_count(graph)
+    if m > max(FIRST_EDGES * n, _DENSE * n**2):
         return ["admm", "low_rank", "interior"]
-    regular = (graph.degrees == graph.degrees[0]).all()
-    if n + m > _INTERIOR_FIRST or (n > 100 and regular):
+    is_regular = (graph.degrees == graph.degrees[0]).all()
+    if n + m > _INTERIOR_FIRST or (is_regular and n > _INTERIOR_FIRST_IF_REGULAR):
         return ["low_rank", "interior"]
     return ["interior"]
+
+
+def _edges_that_count(graph: Graph) -> int:
+    """Of scaled edges, the solvers hold only the few heavy ones at each vertex."""
+    return min(graph.m, FIRST_EDGES * graph.n) if graph.is_scaled else graph.m

@@ -15,7 +15,7 @@ from typing import Any
 import scipy.linalg  # noqa: F401 (loads SciPy's own BLAS, so that the controller finds it)
 from threadpoolctl import ThreadpoolController
 
-_LARGE_ORDER = 1500
+_LARGE_ORDER = 1500  # a smaller factorisation ends too soon to repay waking the other threads
 
 allowance: ContextVar[int] = ContextVar("allowance", default=1)
 _lock = Lock()

@@ -19,6 +19,10 @@ from epa_core.sdp.cutting.cuts import Inequality
 from epa_core.sdp.problem import Problem
 from epa_core.sdp.spectrum import EPS, allowance, deficit, is_definite
 
+# The places of the two constraints that stand for the parent's n on the diagonal.
+_TRACE, _SPREAD = range(2)
+_OWN = 2
+
 
 class LineConstraints(Constraints):
     """In the order: trace, spread, edges, cuts.
@@ -29,52 +33,63 @@ class LineConstraints(Constraints):
 
     def __init__(self, whole: Graph, inequalities: Sequence[Inequality]) -> None:
         super().__init__(whole, inequalities, LINE)
-        n, self._unit = whole.n, 1 / float(required_spread(whole.n))
-        # Row k holds the diagonal matrix that constraint k adds to the parent's.
-        self._diagonals = np.vstack(
-            [np.ones(n), np.full(n, n * self._unit), np.zeros((self.graph.m, n)), -self._v / 2]
-        )
+        n = whole.n
+        self._unit = 1 / float(required_spread(n))  # so the slack of the spread is a relative one
+        # Row k holds the diagonal matrix that constraint k adds to the parent's. The spread is
+        # n tr(Y) less the sum of all entries, and a cut must do without a constant diagonal.
+        of_trace = np.ones(n)
+        of_spread = np.full(n, n * self._unit)
+        of_edges = np.zeros((self.graph.m, n))
+        self._diagonals = np.vstack([of_trace, of_spread, of_edges, -self._v / 2])
         self.rhs = np.concatenate([[n**3, 1], self.rhs[n:]])
-        self.objective = np.pad(self.objective[n:], (2, 0))
-        self.size, self.equalities, self.fixed = len(self.rhs), 1, 2
+        self.objective = np.pad(self.objective[n:], (_OWN, 0))
+        self.size = len(self.rhs)
+        self.equalities = 1
+        self.fixed = _OWN
 
     def apply(self, matrix: Floats) -> Floats:
-        inherited = np.pad(super().apply(matrix)[self.graph.n :], (2, 0))
-        inherited[1] = -self._unit * matrix.sum()
+        inherited = np.pad(super().apply(matrix)[self.graph.n :], (_OWN, 0))
+        inherited[_SPREAD] = -self._unit * matrix.sum()
         return inherited + self._diagonals @ np.diag(matrix)
 
     def adjoint(self, y: Floats) -> Floats:
-        return super().adjoint(self._inherited(y)) - self._unit * y[1]
+        return super().adjoint(self._for_parent(y)) - self._unit * y[_SPREAD]
 
     def as_sparse(self) -> sparse.csr_array:
-        n, parent = self.graph.n, super().as_sparse()
-        first = sparse.csr_array(np.outer([0, -self._unit], np.ones(n * n)))
-        inherited = sparse.vstack([first, parent[n:]], "csr")
+        n = self.graph.n
+        parent = super().as_sparse()
+        of_all_entries = sparse.csr_array(np.outer([0, -self._unit], np.ones(n * n)))
+        inherited = sparse.vstack([of_all_entries, parent[n:]], "csr")
         return inherited + sparse.csr_array(self._diagonals) @ parent[:n]
 
     def diagonal_offset(self, y: Floats) -> Floats:
+        """None: with their diagonals, the cuts' matrices are Laplacians."""
         return np.zeros(1)
 
     def schur(self, x: Floats, z: Floats) -> Floats:
-        n, parent, added = self.graph.n, super().schur(x, z), self._diagonals[2:]
+        """The parent's, with the terms of the added diagonals, under two rows of its own."""
+        n = self.graph.n
+        parent = super().schur(x, z)
+        added = self._diagonals[_OWN:]
         cross = added @ (parent[:n, n:] + (x * z) @ added.T / 2)
-        schur = np.pad(parent[n:, n:] + cross + cross.T, (2, 0))
-        for k, unit in enumerate(np.eye(2, self.size)):
-            product = x @ self.adjoint(unit) @ z
-            schur[k] = self.apply((product + product.T) / 2)
+        schur = np.pad(parent[n:, n:] + cross + cross.T, (_OWN, 0))
+        for row, alone in enumerate(np.eye(_OWN, self.size)):
+            product = x @ self.adjoint(alone) @ z
+            schur[row] = self.apply((product + product.T) / 2)
         return schur
 
     def dual(self, y: Floats) -> Dual:
         n = self.graph.n
         return replace(
-            super().dual(self._inherited(y)),
-            diagonal=np.full(n, y[0]),
+            super().dual(self._for_parent(y)),
+            diagonal=np.full(n, y[_TRACE]),
             sets=np.ones((1, n)),
-            set_weights=self._unit * y[1:2],
+            set_weights=self._unit * y[[_SPREAD]],
         )
 
-    def _inherited(self, y: Floats) -> Floats:
-        return np.concatenate([y @ self._diagonals, y[2:]])
+    def _for_parent(self, y: Floats) -> Floats:
+        """The same multipliers, for the parent's diagonal, edges and cuts."""
+        return np.concatenate([y @ self._diagonals, y[_OWN:]])
 
 
 def line_increments(n: int) -> Floats:
@@ -99,9 +114,12 @@ def repair_line(graph: Graph, gram: Floats) -> Floats | None:
 
 
 def _stretch_needed(gram: Floats) -> float:
-    n, distances = len(gram), np.maximum(squared_distances(gram), EPS)
-    rows = line_increments(n).cumsum() / sorted_rows(distances).cumsum(axis=1)
-    return float(max(rows.max(), required_spread(n) / np.triu(distances, 1).sum()))
+    """The least factor on the squared distances with which (6) and the spread both hold."""
+    n = len(gram)
+    distances = np.maximum(squared_distances(gram), EPS)  # points may coincide
+    for_rows = line_increments(n).cumsum() / sorted_rows(distances).cumsum(axis=1)
+    for_spread = required_spread(n) / np.triu(distances, 1).sum()
+    return float(np.maximum(for_rows.max(), for_spread))  # unlike `max`, it passes NaN on
 
 
-LINE = Problem(line_increments, False, repair_line, LineConstraints)
+LINE = Problem(line_increments, on_sphere=False, repair=repair_line, constraints=LineConstraints)

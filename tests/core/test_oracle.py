@@ -15,7 +15,13 @@ def random_rows(seed, n):
 def test_the_three_forms_of_the_right_hand_side_agree():
     k = np.arange(1, 30)
     assert oracle.alpha(k) == pytest.approx(reference.alpha(k))
-    assert oracle.increments(30).cumsum() == pytest.approx(oracle.required_sums(30))
+    assert oracle.required_sums(30) == pytest.approx(k * reference.alpha(k))
+    assert oracle.increments(6).tolist() == [0.5, 1.5, 3, 5, 7.5]
+
+
+@pytest.mark.parametrize("size", [1, 2, 7, 30])
+def test_the_required_spread_is_that_of_consecutive_places(size):
+    assert oracle.required_spread(size) == sum((i - j) ** 2 for i in range(size) for j in range(i))
 
 
 @pytest.mark.parametrize("seed", range(21))
@@ -45,10 +51,3 @@ def test_projection_against_a_quadratic_program(seed):
     ours = oracle.projection_step(rows)
     assert oracle.separate(rows + ours)[1].max() < 1e-9
     assert (ours**2).sum() == pytest.approx(least, abs=1e-5)
-
-
-def test_projecting_a_slice_of_rows_gives_that_slice():
-    rows = random_rows(0, 90) / 3
-    whole = oracle.projection_step(rows)
-    assert whole[40:85].any()
-    assert np.array_equal(oracle.projection_step(rows[40:85], 40), whole[40:85])

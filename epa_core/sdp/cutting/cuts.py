@@ -1,19 +1,17 @@
 """The inequalities of a master problem, and the rules of section 5.1 for choosing them."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import minimum_spanning_tree
 
-from epa_core.arrays import Floats, Ints
+from epa_core.arrays import Bools, Floats, Ints
 from epa_core.graph import Graph
-from epa_core.oracle import sorted_rows
+from epa_core.oracle import nearest_first, shortfalls
+from epa_core.sdp.cutting.edges import are_lazy, first_edges
 from epa_core.sdp.problem import SPHERE, Problem
 
-# A graph with more edges than this, and more than four to a vertex, brings them in lazily.
-_FEW_EDGES = 1500
+_IDLE_ROUNDS = 2  # without an important multiplier, after which an inequality leaves: section 5.1
 
 
 class Cut(NamedTuple):
@@ -37,12 +35,15 @@ class Pool:
 
     def __init__(self, graph: Graph, known: Sequence[Inequality] = ()) -> None:
         """Step 1 of Algorithm 2, unless another solver has found which inequalities bind."""
-        few = not known and graph.m <= max(4 * graph.n, _FEW_EDGES) and graph.scales.min() == 1
-        skeleton, others = (list(range(graph.m)), []) if few else first_edges(graph)
-        start = known or [*others, *whole_rows(graph.n)]
+        if known or are_lazy(graph):
+            lasting, likely = (edges.tolist() for edges in first_edges(graph))
+        else:
+            lasting = list(range(graph.m))
+            likely = []
+        start = known or [*likely, *whole_rows(graph.n)]
         # Each inequality maps to the number of rounds since it was last important.
-        self._idle = dict.fromkeys([*skeleton, *start], 0)
-        self._permanent: set[Inequality] = set(skeleton)
+        self._idle: dict[Inequality, int] = dict.fromkeys([*lasting, *start], 0)
+        self._permanent: set[Inequality] = set(lasting)
 
     @property
     def inequalities(self) -> list[Inequality]:
@@ -54,14 +55,14 @@ class Pool:
         One stays if it was important in either of the last two rounds. One that was dropped and
         is violated again stays for good, so the rounds cannot cycle.
         """
-        fresh = dict.fromkeys((key for key in violated if key not in self._idle), 0)
-        for key in self.inequalities:
-            self._idle[key] = 0 if key in important else self._idle[key] + 1
-            if self._idle[key] >= 2 and key not in self._permanent:
-                del self._idle[key]
-                self._permanent.add(key)
-        self._idle |= fresh
-        return len(fresh)
+        new = {inequality: 0 for inequality in violated if inequality not in self._idle}
+        for inequality in self.inequalities:
+            self._idle[inequality] = 0 if inequality in important else self._idle[inequality] + 1
+            if self._idle[inequality] >= _IDLE_ROUNDS and inequality not in self._permanent:
+                del self._idle[inequality]
+                self._permanent.add(inequality)
+        self._idle |= new
+        return len(new)
 
 
 def whole_rows(n: int) -> list[Cut]:
@@ -69,66 +70,46 @@ def whole_rows(n: int) -> list[Cut]:
     return [Cut(i, others.tobytes()) for i, others in enumerate(~np.eye(n, dtype=bool))]
 
 
-def unpack(cuts: Sequence[Cut], n: int, problem: Problem = SPHERE) -> tuple[Ints, Any, Floats]:
+def unpack(cuts: Sequence[Cut], n: int, problem: Problem = SPHERE) -> tuple[Ints, Bools, Floats]:
     """Rows, members and limits. Cut c reads members[c] @ D[rows[c]] / limits[c] >= its sign."""
+    rows = np.array([cut.row for cut in cuts], dtype=np.int64)
     members = np.frombuffer(b"".join(cut.members for cut in cuts), dtype=bool).reshape(-1, n)
-    sizes, required = np.count_nonzero(members, axis=1), problem.increments(n).cumsum()
-    limits = np.where([cut.sign > 0 for cut in cuts], required[sizes - 1], -2.0 * n**2 * sizes)
-    return np.array([cut.row for cut in cuts], dtype=np.int64), members, limits
+    sizes = np.count_nonzero(members, axis=1)
+    least_sums = problem.increments(n).cumsum()[sizes - 1]
+    most_sums = 2.0 * n**2 * sizes
+    return rows, members, np.where([cut.sign > 0 for cut in cuts], least_sums, -most_sums)
 
 
 def most_violated(
     distances: Floats, threshold: float, problem: Problem = SPHERE, b: float = 0
 ) -> tuple[list[Cut], float]:
-    """For each row, the worst cuts of (6) in relative and in absolute terms, and one for (3).
+    """A few of the oracle's cuts for each row, and the worst relative violation of any.
 
-    Also returns the worst relative violation; those up to `threshold` are passed over. One among
-    distances shorter than b counts for less, since adding a constant to D mends it cheaply.
+    They are the row's worst of (6) in relative and in absolute terms, and one for (3). Relative
+    violations up to `threshold` are passed over. If b is given, only the first kind of (6) is
+    sought, and a violation among distances shorter than b counts for less: adding a constant to D
+    mends it cheaply.
     """
-    n, cuts = len(distances), []
+    n = len(distances)
     required = problem.increments(n).cumsum()
-    shortfall = required - sorted_rows(distances).cumsum(axis=1)
-    relative = shortfall / np.maximum(required, b * np.arange(1, n))
-    for i in np.flatnonzero(relative.max(axis=1) > threshold):
-        nearest = np.argsort(np.where(np.arange(n) == i, np.inf, distances[i]))
-        worst = relative[i].argmax(), (shortfall[i] * (relative[i] > threshold)).argmax()
-        for last in sorted(set(worst[: 1 if b else 2])):
-            members = np.zeros(n, dtype=bool)
-            members[nearest[: last + 1]] = True
-            cuts.append(Cut(int(i), members.tobytes()))
+    absolute = shortfalls(distances, required)
+    relative = absolute / np.maximum(required, b * np.arange(1, n))
+    cuts = []
+    for i in np.flatnonzero(relative.max(axis=1) > threshold).tolist():
+        sizes = {1 + relative[i].argmax()}
+        if not b:
+            sizes.add(1 + (absolute[i] * (relative[i] > threshold)).argmax())
+        nearest = nearest_first(distances[i : i + 1], first=i)[0]
+        cuts += [_cut_of(i, nearest[:size], n) for size in sorted(sizes)]
+
     cap = 2 * n**2 if problem.on_sphere else np.inf
     too_far = distances > cap * (1 + threshold)
-    cuts += [Cut(int(i), too_far[i].tobytes(), -1) for i in np.flatnonzero(too_far.any(axis=1))]
+    for i in np.flatnonzero(too_far.any(axis=1)).tolist():
+        cuts.append(Cut(i, too_far[i].tobytes(), sign=-1))
     return cuts, float(max(relative.max(), distances.max() / cap - 1, 0))
 
 
-def overlong_edges(graph: Graph, distances: Floats, b: float, count: int) -> list[int]:
-    """The `count` longest edges at each vertex, as far as they exceed b."""
-    lengths = graph.scales**2 * distances[tuple(graph.edges.T)]
-    longest = _top_edges(graph, lengths, count)
-    return longest[lengths[longest] > b].tolist()
-
-
-def first_edges(graph: Graph) -> tuple[list[int], list[int]]:
-    """Edges to keep throughout, and more to start with.
-
-    In a dense graph most edges end up short. The long ones tend to join vertices that have few
-    neighbours in common.
-    """
-    i, j = graph.edges.T
-    adjacency = graph.adjacency.toarray()
-    shared = (1 + (adjacency @ adjacency)[i, j]) / np.sqrt(graph.degrees[i] * graph.degrees[j])
-    shared /= graph.scales**2
-    ends = i.astype(np.int32), j.astype(np.int32)  # SciPy 1.17.0 refuses 64 bits
-    forest = minimum_spanning_tree(sparse.coo_array((shared, ends), shape=adjacency.shape))
-    can_bind = graph.scales**2 * 2 * graph.n**2 >= 0.5
-    spanning = np.flatnonzero((forest + forest.T).toarray()[i, j] * can_bind)
-    top = _top_edges(graph, -shared, 4)
-    return spanning.tolist(), top[can_bind[top]].tolist()
-
-
-def _top_edges(graph: Graph, scores: Floats, count: int) -> Ints:
-    """The edges that are among the `count` highest scoring at one of their ends."""
-    by_vertex = np.lexsort((-np.repeat(scores, 2), graph.edges.ravel()))
-    rank = np.arange(2 * graph.m) - np.repeat(graph.degrees.cumsum() - graph.degrees, graph.degrees)
-    return np.unique(by_vertex[rank < count] // 2)
+def _cut_of(row: int, vertices: Ints, n: int) -> Cut:
+    members = np.zeros(n, dtype=bool)
+    members[vertices] = True
+    return Cut(row, members.tobytes())

@@ -7,8 +7,18 @@ from typing import NamedTuple
 from epa_core.arrays import Floats
 from epa_core.oracle import squared_distances
 from epa_core.sdp.certificate import Dual
-from epa_core.sdp.cutting.cuts import Inequality, Pool, most_violated, overlong_edges
+from epa_core.sdp.cutting.cuts import Inequality, Pool, most_violated
+from epa_core.sdp.cutting.edges import NEW_EDGES, overlong_edges
 from epa_core.sdp.interval import Interval
+
+# The accuracy of a round is the relative gap to which its master solves. A round whose
+# inequalities are about to change is not worth solving exactly.
+ROUGHEST = 0.1  # enough to show which inequalities are missing
+GAP_OVER_ACCURACY = 30  # so that the gap that remains is due to those, and not to the master
+_TOLERANCE_OVER_FINEST = 4  # the rest of the tolerance is for repair and polish
+_REFINEMENT = 100  # when nothing is violated, only the master's accuracy keeps the gap open
+_TOLERANCE_OVER_VIOLATION = 10  # a smaller violation is cheaper to repair than to cut off
+_LAST_ROUNDS = 2  # the patience once there is neither an inequality to add nor accuracy to gain
 
 
 class Relaxation(NamedTuple):
@@ -20,30 +30,39 @@ class Relaxation(NamedTuple):
     important: set[Inequality]
 
 
-# Solves the SDP with only the given inequalities, to about the given relative gap.
+# Solves the SDP with only the given inequalities, to about the given accuracy.
 # None means that it failed.
 Master = Callable[[Sequence[Inequality], float], Relaxation | None]
 
 
 def cutting_plane(master: Master, interval: Interval, patience: int) -> None:
     """Algorithm 2, until `interval` is closed or `patience` rounds have not halved its gap."""
-    graph, finest = interval.graph, interval.tol / 4
-    pool = Pool(graph, interval.binding)  # step 1
-    accuracy = 0.1 if interval.rounds is None else finest  # the paper solves each round exactly
-    for number in count(1):
-        if not (relaxation := master(pool.inequalities, accuracy)):  # steps 2 and 3.2
+    pool = Pool(interval.graph, interval.binding)  # step 1
+    finest = interval.tol / _TOLERANCE_OVER_FINEST
+    accuracy = ROUGHEST if interval.rounds is None else finest  # the paper solves each exactly
+    for round_number in count(1):
+        relaxation = master(pool.inequalities, accuracy)  # steps 2 and 3.2
+        if relaxation is None:
             return
         interval.offer(relaxation.gram, relaxation.dual)
         if interval.closed:  # step 3: the repaired Y is feasible, and as good as asked for
             return
-        distances = squared_distances(relaxation.gram)
-        violated: list[Inequality] = [
-            # More each round: a clique needs all of its edges, and would take long to get them.
-            *overlong_edges(graph, distances, relaxation.b, count=5 * number),
-            *most_violated(distances, interval.tol / 10, interval.problem)[0],
-        ]
+        violated = _violated(relaxation, interval, round_number)
         added = pool.update(relaxation.important, violated)  # step 3.1
-        if interval.stalled(patience if added or accuracy > finest else 2):
+        can_gain = added or accuracy > finest
+        if interval.stalled(patience if can_gain else _LAST_ROUNDS):
             return
-        # A round whose inequalities are about to change is not worth solving exactly.
-        accuracy = max(finest, min(accuracy, interval.gap / 30) if added else accuracy / 100)
+        if added:
+            accuracy = min(accuracy, interval.gap / GAP_OVER_ACCURACY)
+        else:
+            accuracy /= _REFINEMENT
+        accuracy = max(accuracy, finest)
+
+
+def _violated(relaxation: Relaxation, interval: Interval, round_number: int) -> list[Inequality]:
+    """The edges and cuts that the next round should have."""
+    distances = squared_distances(relaxation.gram)
+    # More each round: a clique needs all of its edges, and would take long to get them.
+    edges = overlong_edges(interval.graph, distances, relaxation.b, NEW_EDGES * round_number)
+    cuts, _ = most_violated(distances, interval.tol / _TOLERANCE_OVER_VIOLATION, interval.problem)
+    return [*edges.tolist(), *cuts]

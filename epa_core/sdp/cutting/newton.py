@@ -10,11 +10,13 @@ from epa_core.sdp.cutting.constraints import Constraints
 from epa_core.sdp.spectrum import inverse_factor, longest_step
 from epa_core.sdp.threads import threads_for
 
-_REFINEMENTS = 3
+_REFINEMENTS = 3  # each costs two products of n-by-n matrices, and reuses the factorisation
+_NEGLIGIBLE = 1e-3  # a residual of this share of the gap needs no refinement
+_RIDGES = (0.0, 1e-15, 1e-14, 1e-13, 1e-11)  # shares of the diagonal, from rounding error upwards
 
 
 class Point(NamedTuple):
-    """An iterate, or a direction. `slack` pairs with the last entries of `y`."""
+    """An iterate (Y, b, slack, y, S), or a direction. `slack` pairs with the end of `y`."""
 
     gram: Floats
     b: float
@@ -24,92 +26,121 @@ class Point(NamedTuple):
 
     @property
     def complementarity(self) -> float:
+        """<Y, S> + slack'y, which is the duality gap if the point is feasible."""
         return float(np.vdot(self.gram, self.s) + self.slack @ self.y[-len(self.slack) :])
 
     @property
-    def mu(self) -> float:
+    def barrier(self) -> float:
+        """The mean complementarity, which says how far along the central path the point is."""
         return self.complementarity / (len(self.s) + len(self.slack))
 
-    def moved(self, d: "Point", primal: float, dual: float) -> "Point":
+    def moved(self, direction: "Point", primal: float, dual: float) -> "Point":
+        """The point after a primal and a dual step of these lengths."""
         return Point(
-            self.gram + primal * d.gram,
-            self.b + primal * d.b,
-            self.slack + primal * d.slack,
-            self.y + dual * d.y,
-            self.s + dual * d.s,
+            self.gram + primal * direction.gram,
+            self.b + primal * direction.b,
+            self.slack + primal * direction.slack,
+            self.y + dual * direction.y,
+            self.s + dual * direction.s,
         )
 
 
 class NewtonSystem:
-    """The Newton equations at a point, factored once for the predictor and the corrector."""
+    """The Newton equations at a point, factored once for the predictor and the corrector.
 
-    def __init__(self, problem: Constraints, point: Point) -> None:
-        self._problem, self._point, self._first = problem, point, problem.equalities
+    `inverse` is that of S.
+    """
+
+    def __init__(self, constraints: Constraints, point: Point) -> None:
+        self._constraints = constraints
+        self._point = point
+        self._inequalities = slice(constraints.equalities, None)
         root = inverse_factor(point.s)
         self.inverse: Floats = root.T @ root
-        self._ratio = point.slack / point.y[self._first :]
-        self._factorise()
-        self._along_b = self._back_substitute(problem.objective)
-        self._residual = -problem.adjoint(point.y) - point.s
-        self._carried = point.gram @ self._residual @ self.inverse
+        self._slack_over_y = point.slack / point.y[self._inequalities]
+        self._factor = self._factorise()
+        self._along_b = self._back_substitute(constraints.objective)
+        self._dual_residual = -constraints.adjoint(point.y) - point.s
+        self._residual_in_gram = point.gram @ self._dual_residual @ self.inverse
 
     def direction(self, gram: Floats, slack: Floats, *, refine: bool = False) -> Point:
         """The direction whose complementarity targets, times S^-1 and 1/y, are as given."""
-        problem, point, first = self._problem, self._point, self._first
+        point = self._point
         # Start from the direction for dy = 0, and cancel its residual in the primal equations.
-        dgram = _symmetric(gram - self._carried) - point.gram
-        d = Point(dgram, 0.0, slack - point.slack, np.zeros_like(point.y), self._residual)
-        error = self._primal_residual(d)
-        for attempt in range(1 + _REFINEMENTS):
-            dy, db = self._solve(error, 1 - float(problem.objective @ (point.y + d.y)))
-            ds = -problem.adjoint(dy)
-            dgram = -_symmetric(point.gram @ ds @ self.inverse)
-            better = d.moved(Point(dgram, db, -self._ratio * dy[first:], dy, ds), 1, 1)
-            if not refine:
-                return better
-            left = self._primal_residual(better)
-            if attempt and np.abs(left).max() > np.abs(error).max():
-                break
-            d, error = better, left
-            if np.abs(error).max() < 1e-3 * point.complementarity * min(1, 1 / point.b):
-                break
-        return d
+        start = Point(
+            gram=_symmetric(gram - self._residual_in_gram) - point.gram,
+            b=0.0,
+            slack=slack - point.slack,
+            y=np.zeros_like(point.y),
+            s=self._dual_residual,
+        )
+        direction = self._corrected(start, self._primal_residual(start))
+        return self._refined(direction) if refine else direction
 
-    def step_lengths(self, d: Point, damping: float, ratio: float) -> tuple[float, float]:
+    def step_lengths(self, direction: Point, damping: float, ratio: float) -> tuple[float, float]:
         """Primal and dual steps, at most 1, that go about this share of the way to the boundary."""
-        point, k = self._point, self._first
-        primal = 1 / max(damping, (-d.slack / point.slack).max())
-        dual = 1 / max(damping, (-d.y[k:] / point.y[k:]).max())
+        point = self._point
+        signed = self._inequalities
+        primal = 1 / max(damping, (-direction.slack / point.slack).max())
+        dual = 1 / max(damping, (-direction.y[signed] / point.y[signed]).max())
         return (
-            damping * longest_step(point.gram, d.gram, primal, ratio),
-            damping * longest_step(point.s, d.s, dual, ratio),
+            damping * longest_step(point.gram, direction.gram, primal, ratio),
+            damping * longest_step(point.s, direction.s, dual, ratio),
         )
 
-    def _primal_residual(self, d: Point) -> Floats:
-        problem, new = self._problem, self._point.moved(d, 1, 1)
-        residual = problem.rhs - problem.apply(new.gram) - new.b * problem.objective
-        residual[self._first :] += new.slack
+    def _corrected(self, direction: Point, residual: Floats) -> Point:
+        """`direction`, plus the change in y that cancels `residual`, and all that this entails."""
+        point = self._point
+        missing_weight = 1 - float(self._constraints.objective @ (point.y + direction.y))
+        dy, db = self._solve(residual, missing_weight)
+        ds = -self._constraints.adjoint(dy)
+        dgram = -_symmetric(point.gram @ ds @ self.inverse)
+        dslack = -self._slack_over_y * dy[self._inequalities]
+        return direction.moved(Point(dgram, db, dslack, dy, ds), 1, 1)
+
+    def _refined(self, direction: Point) -> Point:
+        """Near the optimum a solve loses digits, so correct again for as long as that helps."""
+        negligible = _NEGLIGIBLE * self._point.complementarity * min(1, 1 / self._point.b)
+        residual = self._primal_residual(direction)
+        for _ in range(_REFINEMENTS):
+            if np.abs(residual).max() < negligible:
+                break
+            better = self._corrected(direction, residual)
+            remaining = self._primal_residual(better)
+            if np.abs(remaining).max() > np.abs(residual).max():
+                break
+            direction, residual = better, remaining
+        return direction
+
+    def _primal_residual(self, direction: Point) -> Floats:
+        """What a full step would leave of r - A(Y) - b t + slack."""
+        constraints = self._constraints
+        point = self._point
+        residual = constraints.rhs - constraints.apply(point.gram + direction.gram)
+        residual -= (point.b + direction.b) * constraints.objective
+        residual[self._inequalities] += point.slack + direction.slack
         return residual
 
     def _solve(self, rhs: Floats, weight: float) -> tuple[Floats, float]:
         """Solve M dy + t db = rhs and t'dy = weight, which eliminates the free variable b."""
-        t = self._problem.objective
+        t = self._constraints.objective
         dy = self._back_substitute(rhs)
-        share = float((t @ dy - weight) / (t @ self._along_b))
-        return dy - share * self._along_b, share
+        db = float((t @ dy - weight) / (t @ self._along_b))
+        return dy - db * self._along_b, db
 
-    def _factorise(self) -> None:
-        """Cholesky in place. Near the optimum rounding can spoil it, and a ridge then helps."""
-        ratios = np.pad(self._ratio, (self._first, 0))
-        for ridge in (0.0, 1e-15, 1e-14, 1e-13, 1e-11):
-            schur = self._problem.schur(self._point.gram, self.inverse)
-            np.fill_diagonal(schur, np.diag(schur) * (1 + ridge) + ratios)
+    def _factorise(self) -> Floats:
+        """M's Cholesky factor. Near the optimum rounding can spoil it, and a ridge then helps."""
+        of_slacks = np.pad(self._slack_over_y, (self._constraints.equalities, 0))
+        for ridge in _RIDGES:
+            # The factor overwrites M, which is the largest array of a solve.
+            schur = self._constraints.schur(self._point.gram, self.inverse)
+            np.fill_diagonal(schur, np.diag(schur) * (1 + ridge) + of_slacks)
             with threads_for(len(schur)):
-                self._factor, failed = linalg.lapack.dpotrf(
+                factor, failed = linalg.lapack.dpotrf(
                     schur.T, lower=True, overwrite_a=True, clean=False
                 )
-            if not failed:
-                return
+            if not failed and np.isfinite(factor.diagonal()).all():
+                return factor
         raise linalg.LinAlgError("the Schur matrix is not positive definite")
 
     def _back_substitute(self, rhs: Floats) -> Floats:

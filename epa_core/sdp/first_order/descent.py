@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -15,71 +16,119 @@ from epa_core.graph import Graph
 Operator = Callable[[Floats], Floats]
 Objective = Callable[[Floats], tuple[float, Floats]]  # a value and its gradient
 
-_FILL = 1 / 40  # with a fuller factor, multiplying by the dense inverse is faster
-_MEMORY = 6  # of L-BFGS; a longer one saves fewer steps than it costs
+# If M's sparse factor has more entries than this share of n², and so many to a row besides, then
+# multiplying by the dense inverse is faster.
+_FILL = 1 / 40
+_FILL_PER_ROW = 20
 _DEPTH = 16  # of the Krylov space; half of it misses modes that involve only a few vertices
+_DEPENDENT = 1e-14  # a direction with less than this share of a block's square is rounding error
+
+_MEMORY = 6  # of L-BFGS; a longer one saves fewer steps than it costs
+_ARMIJO = 1e-4  # the share of the slope's promise that a move must keep: the customary value
+_BACK_OFF = 0.3  # a move that fails is shortened by this factor
+_LEAST_GAIN = 1e-15  # the function is near 1, so rounding hides a smaller gain
+_LEAST_CURVATURE = 1e-18  # L-BFGS divides by it, and needs it positive
 
 
 class Metric:
-    """M = L(weights) + shift I."""
+    """M = L(weights) + shift I. `solve` multiplies by its inverse."""
 
     def __init__(self, graph: Graph, weights: Floats, shift: float, rng: Generator) -> None:
-        roots = graph.incidence.T * np.sqrt(weights), np.sqrt(shift) * sparse.eye_array(graph.n)
-        self._rng, self._root = rng, sparse.hstack(roots, "csr")
+        n = graph.n
+        self._rng = rng
+        of_edges = graph.incidence.T * np.sqrt(weights)
+        of_shift = np.sqrt(shift) * sparse.eye_array(n)
+        self._root = sparse.hstack([of_edges, of_shift], "csr")
         self._matrix = (self._root @ self._root.T).tocsc()
-        factor = splu(self._matrix, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        # With these options SuperLU does not pivot, and is as good as a sparse Cholesky.
+        factor = splu(
+            self._matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        )
         self.solve: Operator = factor.solve
-        if factor.nnz > _FILL * graph.n**2 + 20 * graph.n:
+        if factor.nnz > _FILL * n**2 + _FILL_PER_ROW * n:
             self.solve = linalg.inv(self._matrix.toarray(), assume_a="pos").__matmul__
 
     def noise(self, columns: int) -> Floats:
         """Random columns whose covariance is the inverse of M."""
-        return self.solve(self._root @ self._rng.standard_normal((self._root.shape[1], columns)))
+        white = self._rng.standard_normal((self._root.shape[1], columns))
+        return self.solve(self._root @ white)
 
     def lowest_modes(self, matrix: Operator, known: Floats, block: Floats) -> tuple[Floats, Floats]:
-        """Ascending estimates of matrix x = value M x, from `known` and the powers of `block`."""
-        basis, images = known[:, :0], list[Floats]()
-        for new in (known, block, *[None] * _DEPTH):
-            columns = self.solve(images[-1]) if new is None else new
-            size = np.vdot(columns, self._matrix @ columns)
-            for _ in range(2):  # once leaves too much rounding error
-                columns = columns - basis @ (basis.T @ (self._matrix @ columns))
-            squares, turn = np.linalg.eigh(columns.T @ (self._matrix @ columns))
-            fresh = squares > 1e-14 * size
-            columns = columns @ (turn[:, fresh] / np.sqrt(squares[fresh]))
+        """Estimates of the solutions of matrix x = value M x: ascending values, and each x.
+
+        They are the best in the span of `known` and of the Krylov space that starts at `block`.
+        """
+        starts = [known, block]
+        basis = known[:, :0]
+        images: list[Floats] = []  # `matrix` times each block of the basis
+        for depth in range(len(starts) + _DEPTH):
+            columns = starts[depth] if depth < len(starts) else self.solve(images[-1])
+            columns = self._new_directions(columns, basis)
             basis = np.hstack([basis, columns])
             images.append(matrix(columns))
         values, vectors = np.linalg.eigh(basis.T @ np.hstack(images))
         return values, basis @ vectors
 
+    def _new_directions(self, columns: Floats, basis: Floats) -> Floats:
+        """What `columns` add to the span of `basis`, orthonormal in the metric."""
+        size = np.vdot(columns, self._matrix @ columns)
+        for _ in range(2):  # once leaves too much rounding error
+            columns = columns - basis @ (basis.T @ (self._matrix @ columns))
+        squares, rotation = np.linalg.eigh(columns.T @ (self._matrix @ columns))
+        independent = squares > _DEPENDENT * size
+        return columns @ (rotation[:, independent] / np.sqrt(squares[independent]))
+
+
+class _Secant(NamedTuple):
+    """What L-BFGS remembers of one move."""
+
+    move: Floats
+    changes: Floats  # two rows: the change in the gradient, and in its preconditioned form
+    curvature: float  # the move times the change in the gradient
+
 
 class Descent:
-    """Preconditioned L-BFGS. Unlike SciPy's, it keeps its memory when the function shifts."""
+    """Preconditioned L-BFGS. Unlike SciPy's, it keeps its memory when the function shifts.
+
+    `scale` is the length of the first move, in preconditioned gradients. Later moves learn theirs.
+    """
 
     def __init__(self, precondition: Operator, scale: float) -> None:
-        self._precondition, self._scale = precondition, scale
-        self._memory: deque[tuple[Floats, Floats, float]] = deque(maxlen=_MEMORY)
+        self._precondition = precondition
+        self._scale = scale
+        self._memory: deque[_Secant] = deque(maxlen=_MEMORY)
 
-    def run(self, function: Objective, x: Floats, steps: int) -> Floats:
+    def run(self, function: Objective, x: Floats, moves: int) -> Floats:
+        """Where that many moves lead from x, or fewer if rounding hides any further gain."""
         value, gradient = function(x)
         scaled = self._precondition(gradient)
-        for _ in range(steps):
+        for _ in range(moves):
             move = self._direction(gradient, scaled)
-            # Back off until the value falls by a share of what the slope promises.
-            while not (trial := function(x + move))[0] <= value + 1e-4 * (gradient @ move):
-                move *= 0.3
-                if not -gradient @ move > 1e-15:
+            new_value, new_gradient = function(x + move)
+            while not new_value <= value + _ARMIJO * (gradient @ move):  # so NaN backs off too
+                move *= _BACK_OFF
+                if not -gradient @ move > _LEAST_GAIN:
                     return x
-            change, rescaled = trial[1] - gradient, self._precondition(trial[1])
-            if (curvature := float(move @ change)) > 1e-18:
-                self._memory.append((move, np.stack([change, rescaled - scaled]), curvature))
-                self._scale = curvature / float(change @ (rescaled - scaled))
-            x, (value, gradient), scaled = x + move, trial, rescaled
+                new_value, new_gradient = function(x + move)
+            new_scaled = self._precondition(new_gradient)
+            self._remember(move, new_gradient - gradient, new_scaled - scaled)
+            x = x + move
+            value, gradient, scaled = new_value, new_gradient, new_scaled
         return x
 
+    def _remember(self, move: Floats, change: Floats, scaled_change: Floats) -> None:
+        curvature = float(move @ change)
+        if curvature > _LEAST_CURVATURE:
+            self._memory.append(_Secant(move, np.stack([change, scaled_change]), curvature))
+            self._scale = curvature / float(change @ scaled_change)
+
     def _direction(self, gradient: Floats, scaled: Floats) -> Floats:
-        """The two-loop recursion, on the gradient and its preconditioned form side by side."""
-        both, shares = -np.stack([gradient, scaled]), []
+        """The two-loop recursion, on the gradient and its preconditioned form side by side.
+
+        That saves a call of the preconditioner. `daxpy(x, y, a=a)` adds ax to y in place.
+        """
+        both = -np.stack([gradient, scaled])
+        shares = []
         for move, changes, curvature in reversed(self._memory):
             shares.append(move @ both[0] / curvature)
             daxpy(changes.ravel(), both.ravel(), a=-shares[-1])

@@ -1,181 +1,271 @@
-"""An augmented Lagrangian over a thin factor of Y. `docs/methods.md` gives the reasons.
+"""An augmented Lagrangian over a thin factor of Y. `docs/methods.md` names the phases of a step.
 
-Y = VV', where each row of V is (u_i, n) scaled to length n, so (4) and the cone need no care.
-All constraints are relative ones, so the multipliers y of the edges sum to 1, as the cuts' will.
+A step only estimates the bounds, which is cheap. A round is a few steps, and then a certificate.
+Errors are shares of b: the primal one is for violated constraints, the dual one for a negative S.
 """
 
 from itertools import compress
-from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from epa_core.arrays import Floats
 from epa_core.oracle import alpha, squared_distances
 from epa_core.sdp.certificate import Dual
-from epa_core.sdp.cutting.cuts import Cut, first_edges, most_violated, overlong_edges, whole_rows
-from epa_core.sdp.first_order.descent import Descent, Metric
+from epa_core.sdp.cutting.cuts import Cut, most_violated
+from epa_core.sdp.first_order import factor
+from epa_core.sdp.first_order.descent import Metric
+from epa_core.sdp.first_order.lagrangian import Lagrangian
 from epa_core.sdp.first_order.sums import Sums
-from epa_core.sdp.interval import Interval, OutOfTime, largest_star
+from epa_core.sdp.first_order.working_set import WorkingSet
+from epa_core.sdp.interval import Interval, OutOfTime
+from epa_core.sdp.lemmas import degree_bound
 
-_FIRST_RANK, _NEW_COLUMNS = 12, 4  # real matrices end with a rank of 3 to 30
-_STEPS, _UPDATES, _DESCENTS = 6, 6, 15  # to a round, a step and an update: each level's overhead
-_FLOOR = 0.3  # of the mean weight, on every edge of the metric: an idle edge may yet bind
-_SPARE = 0.1  # the share of the error that may go to cuts left out, and to multipliers trimmed
-_IDLE = 4  # steps without a multiplier, after which a cut leaves
+# Rounds
+_STEPS_PER_ROUND = 6  # a certificate factorises dense matrices, so not every step gets one
+_NEXT_TRY = 0.7  # if an estimated gap proved too hopeful, wait for this share of it
 _NEARLY = 0.05  # a constraint with less slack is handed to the next solver
-_bound = itemgetter(0)
+
+# Minimising
+_FLOOR = 0.3  # of the mean weight, on every edge of the metric: an idle edge may yet bind
+_LEAST_LEVEL = 0.5  # b is the next step's unit, so it must stay positive: it may at most halve
+
+# Estimating
+_SPARE = 0.1  # the share of the error that may go to cuts left out, and to multipliers trimmed
+_COST_OF_METRIC = 2  # adding eM to S costs the bound a share of about 2e, as in `polish`
+# The Krylov space may miss the least eigenvalue. So S is mended by 1.4 times what it found, which
+# is this share of the dual error, and by a little of the tolerance besides.
+_MEND = 0.7
+_TOLERANCE_OVER_MEND = 40
+
+# Adapting the rank
+_NEW_COLUMNS = 4  # the most in one step; each widens the Krylov block
+_ERROR_OVER_FAINT = 30  # a column that reaches only this part of the error is not missed
+_LARGE_ERROR = 0.1  # early errors are larger, and would count useful columns as faint
+_TOLERANCE_OVER_MODE = 10  # a mode that is less negative cannot keep the gap open
+
+# Rebalancing
+_FIRST_STIFFNESS = 5.0  # soft, since the first multipliers are only guesses
+_STIFFNESS_RANGE = (2, 300)  # softer, the multipliers barely move; stiffer, the descent crawls
+_STIFFENING = 1.3  # in one step: gentle, since the two errors that steer it are noisy
+_SLACK_LAG = 0.3  # slack under a multiplier is an error too, but a smaller one than a violation
+_ERROR_OVER_LAG = 4  # a constraint lags if it alone accounts for this part of the error
 
 
 def low_rank(interval: Interval, patience: int) -> None:
     """Iterate until `interval` is closed, or `patience` rounds have not halved its gap."""
     interval.seconds_left()
-    lagrangian, promising = _Lagrangian(interval), interval.tol
+    solver = _Solver(interval)
     while not (interval.closed or interval.stalled(patience)):
-        # Steps vary in quality, so a round keeps the Y and the dual point that promise most.
-        primal, dual = lagrangian.step()
-        try:
-            for _ in range(_STEPS - 1):
-                lower, upper = max(dual[0], interval.lower), min(primal[0], interval.upper)
-                if (gap := 1 - lower / upper) < promising:
-                    promising = 0.7 * gap
-                    break
-                new = lagrangian.step()
-                primal, dual = min(primal, new[0], key=_bound), max(dual, new[1], key=_bound)
-        except (OutOfTime, KeyboardInterrupt):
-            interval.certify(primal[1], dual[1])
-            raise
-        interval.offer(primal[1], dual[1])
+        solver.run_round()
 
 
-class _Lagrangian:
+class _PrimalEstimate(NamedTuple):
+    upper: float  # what `gram` may prove, once it is repaired
+    gram: Floats
+
+
+class _DualEstimate(NamedTuple):
+    lower: float  # what `point` may prove
+    point: Dual
+
+
+class _Spectrum(NamedTuple):
+    """The lowest eigenvalues of S relative to the metric, ascending, and their vectors."""
+
+    values: Floats
+    modes: Floats
+
+    @property
+    def error(self) -> float:
+        """The dual error: what it costs to make S semidefinite."""
+        return _COST_OF_METRIC * max(0.0, -self.values[0])
+
+
+class _Frame(NamedTuple):
+    """What stays fixed during a step."""
+
+    sums: Sums
+    metric: Metric  # M = L(weights)/unit + shift I, which resembles S
+    weights: Floats  # before the edges' scales
+    shift: float
+    spare: float  # a share of b that is too small to matter yet
+
+
+class _Multipliers(NamedTuple):
+    """The dual point in the units of a step, as it is before S is mended."""
+
+    trimmed: Floats  # y, with a little taken off each cut's
+    mu: Floats
+    value: float  # the dual objective
+    untrimmed_value: float
+
+
+class _Solver:
+    """The factor u, the objective b and the working set, from step to step."""
+
     def __init__(self, interval: Interval) -> None:
-        """Start from the Laplacian's first eigenvectors, spread as far as (6) asks."""
-        self._interval, self._graph, self._rng = interval, interval.graph, np.random.default_rng(0)
-        self._edges = np.arange(interval.graph.m)
-        if interval.graph.scales.min() < 1:
-            self._edges = np.union1d(*first_edges(interval.graph))
-            self._graph = interval.graph.with_edges(self._edges)
-        n, m = self._graph.n, self._graph.m
-        self._cuts, self._y = whole_rows(n), np.append(np.full(m, 1 / m), np.full(n, 1 / n))
-        self._boosts, self._idle = np.ones(m + n), np.zeros(m + n)
-        self._stiffness, self._error, self._modes = 5.0, 1.0, np.zeros((n, _NEW_COLUMNS))
-        metric = Metric(self._graph, self._graph.scales**2, 1 / n**2, self._rng)
-        values, modes = metric.lowest_modes(np.negative, np.ones((n, 1)), metric.noise(_FIRST_RANK))
-        u = ((modes - modes.mean(axis=0)) * np.sqrt(np.abs(values)))[:, : _FIRST_RANK + 1]
-        self._u = u * np.sqrt((n - 1) * alpha(n - 1) / 2) / np.linalg.norm(u)
-        mean_edge = (
-            (self._graph.scales[:, None] * (self._graph.incidence @ self._u)) ** 2
-        ).sum() / m
-        self._b = float(max(mean_edge, alpha(largest_star(self._graph)[1].sum())))  # Lemma 3
+        self._interval = interval
+        self._rng = np.random.default_rng(0)
+        self._held = WorkingSet(interval.graph)
+        graph = self._held.graph
+        self._u = factor.spectral_start(graph, self._rng)
+        mean_edge = factor.edge_shares(graph, self._u).sum() / graph.m
+        self._b = float(max(mean_edge, degree_bound(graph)))
+        self._stiffness = _FIRST_STIFFNESS
+        self._least_error = 1.0  # of any step so far
+        self._last_modes = np.zeros(
+            (graph.n, _NEW_COLUMNS)
+        )  # where the next search for them starts
+        self._promising_gap = interval.tol
 
-    def step(self) -> tuple[tuple[float, Floats], tuple[float, Dual]]:
-        """Y and the dual point, each after an estimate of the bound that it proves."""
-        graph, n, m, tol = self._graph, self._graph.n, self._graph.m, self._interval.tol
-        unit, sums = self._b, Sums(graph, self._b, self._cuts)
-        spare = _SPARE * max(tol, self._error)
-        spread, shift = self._y[:m] + _FLOOR / m, _FLOOR / (n * float(alpha(n - 1)))
-        metric = Metric(graph, graph.scales**2 * spread / unit, shift, self._rng)
-        excess = self._minimise(sums, metric)
-        vectors, y = _on_sphere(self._u)[0], self._y
+    def run_round(self) -> None:
+        """Steps vary in quality, so certify the Y and the dual point that promise most."""
+        primal = dual = None
+        try:
+            primal, dual = self._step()
+            for _ in range(_STEPS_PER_ROUND - 1):
+                if self._may_close(primal, dual):
+                    break
+                new_primal, new_dual = self._step()
+                primal = min(primal, new_primal, key=lambda estimate: estimate.upper)
+                dual = max(dual, new_dual, key=lambda estimate: estimate.lower)
+        except (OutOfTime, KeyboardInterrupt):
+            if primal and dual:
+                self._interval.certify(primal.gram, dual.point)
+            elif not self._interval.has_rounds:  # even the start orders better than nothing
+                vectors = factor.on_sphere(self._u)[0]
+                self._interval.certify_upper(vectors @ vectors.T)
+            raise
+        self._interval.offer(primal.gram, dual.point)
 
-        # The mu for which SY has a zero diagonal, and the directions in which S is then negative.
+    def _may_close(self, primal: _PrimalEstimate, dual: _DualEstimate) -> bool:
+        """Whether the estimates are worth a certificate now. Each yes makes the next one harder."""
+        lower = max(dual.lower, self._interval.lower)
+        upper = min(primal.upper, self._interval.upper)
+        gap = 1 - lower / upper
+        if gap < self._promising_gap:
+            self._promising_gap = _NEXT_TRY * gap
+            return True
+        return False
+
+    def _step(self) -> tuple[_PrimalEstimate, _DualEstimate]:
+        frame = self._frame()
+        excess = self._minimise(frame)
+        vectors = factor.on_sphere(self._u)[0]
+
+        multipliers = self._multipliers(frame, vectors)
+        spectrum = self._spectrum(frame, vectors, multipliers)
+        dual = self._estimate_dual(frame, multipliers, spectrum.error)
+
+        gram = vectors @ vectors.T
+        distances = squared_distances(gram)
+        violated, upper = self._estimate_primal(distances, frame.spare)
+        primal_error = (upper - min(multipliers.untrimmed_value, self._b)) / self._b
+
+        self._adapt_rank(spectrum, primal_error)
+        self._rebalance(frame, excess, primal_error, spectrum.error)
+        self._exchange(excess, violated, distances)
+        # A component may have shrunk to a point, but by Lemma 3 no feasible edge is that short.
+        return _PrimalEstimate(max(upper, float(alpha(1))), gram), dual
+
+    def _frame(self) -> _Frame:
+        """Measure the edges in units of the present b, and weigh them by their multipliers."""
+        graph = self._held.graph
+        n, m = graph.n, graph.m
+        weights = self._held.multipliers[:m] + _FLOOR / m
+        shift = _FLOOR / (n * float(alpha(n - 1)))  # the same floor for the spread of the points
+        return _Frame(
+            sums=Sums(graph, self._b, self._held.cuts),
+            metric=Metric(graph, graph.scales**2 * weights / self._b, shift, self._rng),
+            weights=weights,
+            shift=shift,
+            spare=_SPARE * max(self._interval.tol, self._least_error),
+        )
+
+    def _minimise(self, frame: _Frame) -> Floats:
+        """Move u, b and the multipliers. Returns each constraint's excess."""
+        held = self._held
+        lagrangian = Lagrangian(
+            frame.sums, frame.metric, self._stiffness, held.boosts, self._interval.seconds_left
+        )
+        minimum = lagrangian.minimise(self._u, held.multipliers)
+        self._u = minimum.u
+        self._b *= max(minimum.level, _LEAST_LEVEL)
+        on_edges = minimum.multipliers[: held.graph.m].sum()
+        if on_edges > 0:
+            held.multipliers = minimum.multipliers / on_edges
+        return minimum.excess
+
+    def _multipliers(self, frame: _Frame, vectors: Floats) -> _Multipliers:
+        """Complete y to a dual point, and trim the cuts' multipliers by `spare` in all."""
+        n, m = self._held.graph.n, self._held.graph.m
+        sums = frame.sums
+        y = self._held.multipliers
+        # The mu for which SY has a zero diagonal, as it does at an optimum.
         mu = np.einsum("ij,ij->i", sums.pull(y, vectors), vectors) / n**2
-        trimmed = np.append(y[:m], np.maximum(y[m:] - spare / (1 + np.count_nonzero(y[m:])), 0))
-        block = self._modes + metric.noise(_NEW_COLUMNS) / np.sqrt(n)
-        values, modes = metric.lowest_modes(
-            lambda x: sums.pull(trimmed, x) - mu[:, None] * x, vectors, block
+        trim = frame.spare / (1 + np.count_nonzero(y[m:]))
+        trimmed = np.append(y[:m], np.maximum(y[m:] - trim, 0))
+        value = sums.unit * (sums.offsets @ trimmed + n**2 * mu.sum())
+        return _Multipliers(trimmed, mu, value, value + sums.unit * (y - trimmed).sum())
+
+    def _spectrum(self, frame: _Frame, vectors: Floats, multipliers: _Multipliers) -> _Spectrum:
+        """Search for the directions in which S is negative, from those of the step before."""
+
+        def times_slack(x: Floats) -> Floats:
+            return frame.sums.pull(multipliers.trimmed, x) - multipliers.mu[:, None] * x
+
+        start = self._last_modes + frame.metric.noise(_NEW_COLUMNS) / np.sqrt(len(vectors))
+        values, modes = frame.metric.lowest_modes(times_slack, vectors, start)
+        self._last_modes[:, : modes.shape[1]] = modes[:, :_NEW_COLUMNS]  # a tiny graph has fewer
+        return _Spectrum(values, modes)
+
+    def _estimate_dual(
+        self, frame: _Frame, multipliers: _Multipliers, dual_error: float
+    ) -> _DualEstimate:
+        """Mend S by adding enough of the metric, which spares `polish` its search."""
+        graph = self._held.graph
+        unit = frame.sums.unit
+        mend = _MEND * dual_error + self._interval.tol / _TOLERANCE_OVER_MEND
+        on_edges, on_cuts = np.split(multipliers.trimmed, [graph.m])
+        point = Dual(
+            edges=self._held.on_all_edges(graph.scales**2 * (on_edges + mend * frame.weights)),
+            pairs=unit * frame.sums.pair_weights(on_cuts),
+            diagonal=unit * (multipliers.mu - mend * frame.shift),
         )
-        dual_error = 2 * max(0.0, -values[0])
-        mend = 0.7 * dual_error + tol / 40  # of the metric, which spares `polish` its search
-        pairs = unit * sums.pair_weights(trimmed[m:])
-        whole = self._interval.graph
-        weights = np.zeros(whole.m)
-        weights[self._edges] = graph.scales**2 * (y[:m] + mend * spread)
-        dual = Dual(weights, pairs, unit * (mu - mend * shift))
+        return _DualEstimate(multipliers.value / (1 + _COST_OF_METRIC * mend), point)
 
-        distances = squared_distances(gram := vectors @ vectors.T)
-        violated, error = most_violated(distances, spare, b=self._b)
-        upper = (whole.scales**2 * distances[tuple(whole.edges.T)]).max() * (1 + error)
-        value = unit * (sums.offsets @ trimmed + n**2 * mu.sum())
-        error = (upper - min(value + unit * (y - trimmed).sum(), self._b)) / self._b
-        self._error = min(self._error, max(error, dual_error))
-        self._change_columns(values, modes, vectors[:, -1], max(tol, min(error, dual_error, 0.1)))
-        # Stiff penalties help the primal error and harm the dual one, so keep the two level.
-        self._stiffness = np.clip(self._stiffness * 1.3 ** np.sign(error - dual_error), 2, 300)
-        lagging = np.maximum(excess, -0.3 * excess * (y > 0)) * sums.stakes > max(error, tol) / 4
-        self._boosts = np.clip(self._boosts * np.where(lagging, 2, 0.83), 1, 100)
-        self._interval.binding = list(
-            compress([*self._edges.tolist(), *self._cuts], excess > -_NEARLY)
-        )
-        self._change_cuts(violated)
-        if m < whole.m:
-            new = np.setdiff1d(overlong_edges(whole, distances, self._b, 5), self._edges).astype(
-                int
-            )
-            at = np.searchsorted(self._edges, new)
-            self._edges = np.insert(self._edges, at, new)
-            self._graph = whole.with_edges(self._edges)
-            self._y, self._idle = np.insert(self._y, at, 0), np.insert(self._idle, at, 0)
-            self._boosts = np.insert(self._boosts, at, 1)
-        upper = max(upper, float(alpha(1)))  # Lemma 3: a component may have shrunk to a point
-        return (upper, gram), (value / (1 + 2 * mend), dual)
+    def _estimate_primal(self, distances: Floats, spare: float) -> tuple[list[Cut], float]:
+        """The oracle's cuts, and the longest edge once the points are spread enough to meet all."""
+        violated, violation = most_violated(distances, spare, b=self._b)
+        longest = self._interval.graph.squared_lengths(distances).max()
+        return violated, longest * (1 + violation)
 
-    def _minimise(self, sums: Sums, metric: Metric) -> Floats:
-        """Descend in x = (u, b) and update y, in turn. Returns each constraint's excess."""
-        n, m, y = self._graph.n, self._graph.m, self._y
-        resistance = np.abs(sums(metric.noise(16))) / 16  # for an edge, its effective resistance
-        rho, is_edge = self._stiffness * self._boosts / resistance, sums.offsets == 0
+    def _adapt_rank(self, spectrum: _Spectrum, primal_error: float) -> None:
+        """Drop the columns that add next to nothing, and add the negative modes of S."""
+        graph = self._held.graph
+        tol = self._interval.tol
+        error = max(tol, min(primal_error, spectrum.error, _LARGE_ERROR))
+        kept = factor.without_faint_columns(self._u, graph, self._b, error / _ERROR_OVER_FAINT)
+        negative = np.flatnonzero(spectrum.values[:_NEW_COLUMNS] < -tol / _TOLERANCE_OVER_MODE)
+        # Along a mode the Lagrangian falls with its eigenvalue, until the penalties catch up.
+        reach = np.minimum(-spectrum.values[negative], 1) / self._stiffness
+        added = factor.new_columns(spectrum.modes[:, negative], self._u, graph, self._b, reach)
+        self._u = np.hstack([kept, added])
 
-        def objective(x: Floats) -> tuple[float, Floats]:
-            self._interval.seconds_left()
-            vectors, scale = _on_sphere(x[:-1].reshape(n, -1))
-            z = np.maximum(y + rho * (sums(vectors) + sums.offsets - x[-1] * is_edge), 0)
-            pull = sums.pull(z, vectors)
-            pull -= vectors * (np.einsum("ij,ij->i", pull, vectors) / n**2)[:, None]
-            gradient = np.append(2 * scale * pull[:, :-1], 1 - z[:m].sum())
-            return x[-1] + (z - y) @ ((z + y) / rho) / 2, gradient
+    def _rebalance(
+        self, frame: _Frame, excess: Floats, primal_error: float, dual_error: float
+    ) -> None:
+        """Stiff penalties help the primal error and harm the dual one, so keep the two level."""
+        self._least_error = min(self._least_error, max(primal_error, dual_error))
+        change = _STIFFENING ** np.sign(primal_error - dual_error)
+        self._stiffness = np.clip(self._stiffness * change, *_STIFFNESS_RANGE)
+        has_multiplier = self._held.multipliers > 0
+        lag = np.maximum(excess, -_SLACK_LAG * excess * has_multiplier) * frame.sums.stakes
+        self._held.boost(lag > max(primal_error, self._interval.tol) / _ERROR_OVER_LAG)
 
-        along_b = (1 + self._stiffness) / rho[:m].sum()
-        descent = Descent(
-            lambda g: np.append(metric.solve(g[:-1].reshape(n, -1)), along_b * g[-1]),
-            scale=0.3 / self._stiffness,  # of the first move; later ones learn it
-        )
-        x = np.append(self._u, 1.0)
-        for _ in range(_UPDATES):
-            x = descent.run(objective, x, _DESCENTS)
-            self._u = x[:-1].reshape(n, -1)
-            excess = sums(_on_sphere(self._u)[0]) + sums.offsets - x[-1] * is_edge
-            y = np.maximum(y + rho * excess, 0)
-        self._b, self._y = self._b * max(x[-1], 0.5), y / y[:m].sum() if y[:m].any() else self._y
-        return excess
-
-    def _change_columns(self, values: Floats, modes: Floats, height: Floats, error: float) -> None:
-        """Drop those that add next to nothing, and add the negative modes."""
-        u = self._u @ np.linalg.eigh(self._u.T @ self._u)[1]
-        u = u[:, self._reach(u) > error / 30]
-        self._modes[:, : modes.shape[1]] = modes[:, :_NEW_COLUMNS]
-        wanted = np.flatnonzero(values[:_NEW_COLUMNS] < -self._interval.tol / 10)
-        new = modes[:, wanted] - np.outer(height, height @ modes[:, wanted] / (height @ height))
-        lengths = np.minimum(-values[wanted], 1) / self._stiffness
-        self._u = np.hstack([u, new * np.sqrt(lengths / self._reach(new))])
-
-    def _reach(self, u: Floats) -> Floats:
-        """The most that each column adds to an edge, over b, or to a distance, over n²."""
-        edges = ((self._graph.scales[:, None] * (self._graph.incidence @ u)) ** 2).max(
-            axis=0
-        ) / self._b
-        return np.maximum(edges, (u**2).max(axis=0) / len(u) ** 2)
-
-    def _change_cuts(self, violated: list[Cut]) -> None:
-        m, self._idle = self._graph.m, np.where(self._y > 0, 0, self._idle + 1)
-        keep = (self._idle < _IDLE) | (np.arange(len(self._y)) < m + self._graph.n)
-        self._cuts = list(dict.fromkeys([*compress(self._cuts, keep[m:]), *violated]))
-        added = 0, m + len(self._cuts) - int(keep.sum())
-        self._y, self._idle = np.pad(self._y[keep], added), np.pad(self._idle[keep], added)
-        self._boosts = np.pad(self._boosts[keep], added, constant_values=1)
-
-
-def _on_sphere(u: Floats) -> tuple[Floats, Floats]:
-    """The rows of V, and the factor by which each was scaled."""
-    scale = 1 / np.sqrt(1 + np.einsum("ij,ij->i", u, u) / len(u) ** 2)[:, None]
-    return np.hstack([u * scale, len(u) * scale]), scale
+    def _exchange(self, excess: Floats, violated: list[Cut], distances: Floats) -> None:
+        """Note what binds, for a solver that may take over, and renew the working set."""
+        self._interval.binding = list(compress(self._held.inequalities, excess > -_NEARLY))
+        self._held.exchange_cuts(violated)
+        self._held.add_overlong_edges(distances, self._b)

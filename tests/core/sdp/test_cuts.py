@@ -6,7 +6,8 @@ from epa_core.graph import as_graph
 from epa_core.oracle import squared_distances
 from epa_core.sdp.certificate import Dual, slack_matrix
 from epa_core.sdp.cutting.constraints import Constraints
-from epa_core.sdp.cutting.cuts import Cut, Pool, most_violated, overlong_edges, unpack
+from epa_core.sdp.cutting.cuts import Cut, Pool, most_violated, unpack
+from epa_core.sdp.cutting.edges import overlong_edges
 from epa_core.sdp.first_order.sums import Sums
 
 
@@ -64,7 +65,7 @@ def test_a_dense_graph_starts_with_few_edges_and_gains_the_longest():
     assert nx.is_connected(nx.Graph(graph.edges[first].tolist()))
 
     star, distances = as_graph(nx.star_graph(3)), np.add.outer(np.arange(4.0), np.arange(4.0))
-    assert overlong_edges(star, distances, b=1.5, count=1) == [1, 2]
+    assert overlong_edges(star, distances, b=1.5, count=1).tolist() == [1, 2]
 
 
 def test_the_sums_over_points_equal_those_over_distances():

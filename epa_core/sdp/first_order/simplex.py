@@ -1,0 +1,17 @@
+"""The projection onto a simplex, which cuts a vector off at one level."""
+
+import numpy as np
+
+from epa_core.arrays import Floats
+
+
+def simplex_level(values: Floats, total: float) -> float:
+    """The level t at which the parts of `values` above it sum to `total`, which is positive.
+
+    max(values - t, 0) is then the nearest nonnegative vector with that sum.
+
+    >>> simplex_level(np.array([5.0, 1.0, 4.0]), total=3)
+    3.0
+    """
+    largest_sums = np.sort(values)[::-1].cumsum()
+    return float(((largest_sums - total) / np.arange(1, len(values) + 1)).max())
