@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from epa_tools import interrupts
 from epa_tools.command.objectives import OBJECTIVES, SPECIAL_FLAGS
 from epa_tools.command.outputs import SUFFIXES, check_targets, write_all
 from epa_tools.command.reading import FORMATS as FORMATS
@@ -14,13 +15,27 @@ from epa_tools.command.reading import PATH, read, reading_options
 from epa_tools.command.refusal import Refusal, refusing
 from epa_tools.command.verify import verify
 
+_SETTINGS = ("objective", "plain", "seed", "effort", "time_limit")
+_INTERRUPTED = 130  # the exit status by which shells know Ctrl-C
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        """Click itself would end with the status 1, which `epa verify` gives to a false proof."""
+        try:
+            with interrupts.watched(patient=False):
+                return super().invoke(ctx)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            sys.exit(_INTERRUPTED)
+
 
 class _Objective(click.Choice[str]):
     def normalize_choice(self, choice: object, ctx: click.Context | None) -> str:
         return str(choice).lower().replace("_", "-")  # as the functions spell it
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="epa-core")
 def main() -> None:
     """Reorder a sparse matrix or graph for a narrow band, with a proven lower bound."""
@@ -68,21 +83,22 @@ def solve(file: Path, as_json: bool, **options: Any) -> None:
         _check_options(options)
         check_targets(file, targets)
         graph = read(file, options)
+    # From here on, a first Ctrl-C ends only the search.
+    with interrupts.watched(patient=True) as ctrl_c:
         from epa_tools.command import solve as solving
 
-        settings = ("objective", "plain", "seed", "effort", "time_limit")
-        outcome = solving.solve(graph, **{key: options[key] for key in settings})
-
-    failures = write_all(file, graph, outcome, targets)
-    for loss in graph.losses if "matrix" in targets else ():
-        click.echo(f"Note: in {targets['matrix']}, not every value is kept: {loss}", err=True)
-    # If a file could not be written, the ordering is printed, so that the run is not lost.
-    report = outcome.report
-    click.echo(json.dumps(report) if as_json or failures else solving.describe(report))
+        with refusing(file):
+            outcome = solving.solve(graph, **{name: options[name] for name in _SETTINGS})
+        failures = write_all(file, graph, outcome, targets)
+        for loss in graph.losses if "matrix" in targets else ():
+            click.echo(f"Note: in {targets['matrix']}, not every value is kept: {loss}", err=True)
+        # If a file could not be written, the ordering is printed, so that the run is not lost.
+        report = outcome.report
+        click.echo(json.dumps(report) if as_json or failures else solving.describe(report))
     if failures:
         raise Refusal("; ".join(failures))
-    if report["status"] == "interrupted":
-        sys.exit(130)
+    if ctrl_c.pressed or report["status"] == "interrupted":
+        sys.exit(_INTERRUPTED)
 
 
 def _check_options(options: dict[str, Any]) -> None:

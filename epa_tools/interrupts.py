@@ -1,7 +1,7 @@
 """Ctrl-C, noted at once and acted on where it is safe.
 
-Python raises `KeyboardInterrupt` wherever the program happens to be. Inside Numba's compiler, or
-while a kernel returns an array, it is lost or becomes another error.
+Python raises `KeyboardInterrupt` wherever the program happens to be. Inside Numba's compiler, an
+extension's import or a kernel that returns an array, it is lost or becomes another error.
 """
 
 import signal
@@ -11,38 +11,57 @@ from contextlib import contextmanager
 
 
 class CtrlC:
-    """Counts the presses. The first waits to be looked at, and any further one does not."""
+    """A handler of SIGINT. If it is `patient`, the first press only sets `pressed`."""
 
     def __init__(self) -> None:
-        self.presses = 0
+        self.patient = False
+        self.pressed = False
+        self.raised = False  # and not yet dealt with
 
     def __call__(self, *_: object) -> None:
-        self.presses += 1
-        if self.presses > 1:
+        waits = self.patient and not self.pressed
+        self.pressed = True
+        if not waits:
+            self.raised = True
             raise KeyboardInterrupt
 
 
 @contextmanager
-def deferred() -> Iterator[CtrlC]:
-    """Count Ctrl-C within the block. Nested blocks share the count.
+def watched(patient: bool) -> Iterator[CtrlC]:
+    """Handle Ctrl-C within the block. Nested blocks see the same presses.
 
-    A handler of the caller's own is left in place, and only the main thread gets signals. In
-    either case the count stays at 0.
+    If the block fails after a `KeyboardInterrupt` was raised in it, that is what comes out.
     """
-    handler = signal.getsignal(signal.SIGINT)
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if in_main_thread and isinstance(handler, CtrlC):
-        yield handler
-    elif in_main_thread and handler is signal.default_int_handler:
-        ctrl_c = CtrlC()
-        signal.signal(signal.SIGINT, ctrl_c)
+    with _handler() as ctrl_c:
+        before = ctrl_c.patient
         try:
+            ctrl_c.patient = patient
+            if ctrl_c.pressed and not patient:
+                raise KeyboardInterrupt
             yield ctrl_c
         except Exception as error:
-            if ctrl_c.presses > 1:  # what the second press became on its way here
+            if ctrl_c.raised:
                 raise KeyboardInterrupt from error
             raise
         finally:
-            signal.signal(signal.SIGINT, handler)
-    else:
-        yield CtrlC()
+            ctrl_c.patient = before
+            ctrl_c.raised = False
+
+
+@contextmanager
+def _handler() -> Iterator[CtrlC]:
+    """A handler of the caller's own stays, and only the main thread gets signals.
+
+    In either case, what is yielded is never pressed.
+    """
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    present = signal.getsignal(signal.SIGINT) if in_main_thread else None
+    ctrl_c = present if isinstance(present, CtrlC) else CtrlC()
+    if present is not signal.default_int_handler:
+        yield ctrl_c
+        return
+    try:
+        signal.signal(signal.SIGINT, ctrl_c)
+        yield ctrl_c
+    finally:
+        signal.signal(signal.SIGINT, present)

@@ -163,14 +163,14 @@ class Run:
         self._components = components = Components(graph)
         components.offer(given, self._measure_each)
         try:
-            with interrupts.deferred() as self._ctrl_c, one_thread():
+            with interrupts.watched(patient=True) as self._ctrl_c, one_thread():
                 self._start()
                 self._search_all()
         except OutOfTime:
             self.status = "time limit"
         except KeyboardInterrupt:
             self.status = "interrupted"
-        if self._ctrl_c.presses:
+        if self._ctrl_c.pressed:
             self.status = "interrupted"
         if objective.measure(graph, given) <= components.widths.max():
             return given  # without a gain there is no reason to move anything
@@ -182,7 +182,7 @@ class Run:
 
     def has_time(self) -> bool:
         """False at the time limit, and after Ctrl-C."""
-        return self.seconds_left() > 0 and not self._ctrl_c.presses
+        return self.seconds_left() > 0 and not self._ctrl_c.pressed
 
     def _start(self) -> None:
         """What even a run with no time gets: cheap orders, and bounds where they promise most."""
@@ -265,7 +265,7 @@ class Run:
             self._done = max(self._done, done)
             widest = max(width, self._settled, self._waiting, bound)
             self._callback(Progress(self._done, widest, bound))
-        if self._ctrl_c.presses:
+        if self._ctrl_c.pressed:
             raise KeyboardInterrupt
         if not self.has_time():
             raise OutOfTime

@@ -21,6 +21,10 @@ class Row(NamedTuple):
     flags: tuple[str, ...]
     members: tuple[str, ...] = ()
 
+    @property
+    def orders_rows(self) -> bool:
+        return "matrix" in self.flags
+
 
 SPECIAL_FLAGS = ("plain", "certificate", "matrix", "picture")
 OBJECTIVES = {

@@ -1,20 +1,26 @@
 """`epa solve`: run one of the solvers, and put its result in the file's own terms."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 import epa_core
 import epa_tools
-from epa_core.arrays import Ints
 from epa_core.graph import Graph
+from epa_core.labelling import Labelling
 from epa_core.sdp.interval import Step
-from epa_tools.command.objectives import OBJECTIVES
+from epa_tools import interrupts
+from epa_tools.command.objectives import OBJECTIVES, Row
 from epa_tools.command.progress import progress
 from epa_tools.formats.read import GraphFile
 from epa_tools.formats.write import diagonals, file_labels
+from epa_tools.run import Progress
 
+Report: TypeAlias = dict[str, Any]  # members of the JSON object
+
+_JSON_VERSION = 1
+_BOUND_MEMBERS = ("lower_bound", "bound_source", "bound_program", "optimal", "status")
 _PLAIN_GAP = 1e-4  # the relative gap at which `--plain` takes the SDP as solved
 
 
@@ -22,103 +28,109 @@ class Outcome(NamedTuple):
     """The library's result, and the members of the JSON object."""
 
     result: Any
-    report: dict[str, Any]
+    report: Report
 
 
 def solve(graph: GraphFile, objective: str, plain: bool, **settings: Any) -> Outcome:
     """`settings` are the `seed`, the `time_limit` and the `effort`."""
-    if objective != "bandwidth":
-        result, facts = _layout(graph, objective, plain, settings)
+    row = OBJECTIVES[objective]
+    if plain and objective == "bandwidth":
+        result, bound = _algorithm_1(graph, settings["seed"], settings["time_limit"])
     else:
-        result, facts = (_plain if plain else _search)(graph, settings)
-        facts = _band(graph, result.indices) | facts
-        facts["optimal"] = result.bandwidth == facts["lower_bound"]
-    about = {"version": 1, "objective": objective, "read_as": graph.read_as}
-    about |= {"n": graph.n, "m": graph.m, "index_base": None if graph.labels else graph.index_base}
-    order = facts.pop("order")  # the longest member comes last
-    return Outcome(result, about | facts | {"order": order})
+        result = _minimize(row, graph, settings | {"plain": True} if plain else settings)
+        bound = {name: getattr(result, name, None) for name in (*_BOUND_MEMBERS, *row.members)}
+    report = {
+        "version": _JSON_VERSION,
+        "objective": objective,
+        "read_as": graph.read_as,
+        "n": graph.n,
+        "m": graph.m,
+        "index_base": None if graph.labels else graph.index_base,
+        **(_band(graph, result) if objective == "bandwidth" else {"width": result.width}),
+        **bound,
+        "order": file_labels(graph, result.indices) if row.orders_rows else result.order,
+    }
+    return Outcome(result, report)
 
 
-def _minimize(graph: Graph, objective: str, settings: dict[str, Any]) -> Any:
-    minimize = getattr(epa_tools, OBJECTIVES[objective].function)
+def _minimize(row: Row, file: GraphFile, settings: dict[str, Any]) -> Any:
+    """An objective that orders something else than the rows names it by the file's labels."""
+    graph: Graph = file
+    if not row.orders_rows:
+        graph = Graph(file.n, file.edges, tuple(file_labels(file, np.arange(file.n))))
+    minimize = getattr(epa_tools, row.function)
     with progress("Searching") as show:
 
-        def callback(now: Any) -> None:
-            show(now.done, f"width {now.bandwidth}, lower bound {now.lower_bound}")
+        def callback(now: Progress) -> None:
+            show(now.done, f"width {_number(now.width)}, lower bound {_number(now.lower_bound)}")
 
         return minimize(graph, callback=callback, **settings)
 
 
-def _search(graph: GraphFile, settings: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
-    result = _minimize(graph, "bandwidth", settings)
-    keys = ("lower_bound", "bound_source", "embedding", "status")
-    return result, {key: getattr(result, key) for key in keys}
-
-
-def _plain(graph: GraphFile, settings: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
-    with progress("Solving the SDP") as show:
+def _algorithm_1(graph: GraphFile, seed: int, time_limit: float | None) -> tuple[Any, Report]:
+    """The paper's method alone. It has no run, and catches Ctrl-C itself."""
+    with progress("Solving the SDP") as show, interrupts.watched(patient=False):
 
         def callback(step: Step) -> None:
             gap = 1 - step.lower / step.upper if 0 < step.lower <= step.upper else 1.0
-            digits = math.log(max(gap, _PLAIN_GAP)) / math.log(_PLAIN_GAP)
-            show(abs(digits), f"gap {gap:.1e} of {_PLAIN_GAP:.0e}")
+            share_of_digits = math.log(max(gap, _PLAIN_GAP)) / math.log(_PLAIN_GAP)
+            show(abs(share_of_digits), f"gap {gap:.1e} of {_PLAIN_GAP:.0e}")
 
         result = epa_core.embed_and_project(
-            graph,
-            seed=settings["seed"],
-            tol=_PLAIN_GAP,
-            time_limit=settings["time_limit"],
-            callback=callback,
+            graph, seed=seed, tol=_PLAIN_GAP, time_limit=time_limit, callback=callback
         )
-    open_ends = [f"SDP unconverged ({s.status})" for s in result.solutions if not s.converged]
-    status = "interrupted" if result.interrupted else next(iter(open_ends), "finished")
-    facts = {"lower_bound": result.lower_bound, "bound_source": "sdp", "embedding": "sdp"}
-    return result, facts | {"status": status}
-
-
-def _band(graph: GraphFile, indices: Ints) -> dict[str, Any]:
-    below, above = diagonals(graph, indices)
-    return {
-        "input_bandwidth": graph.bandwidth(np.arange(graph.n)),
-        "bandwidth": graph.bandwidth(np.argsort(indices)),
-        "subdiagonals": below,
-        "superdiagonals": above,
-        "order": file_labels(graph, indices),
+    return result, {
+        "lower_bound": result.lower_bound,
+        "bound_source": "sdp",
+        "bound_program": "paper",
+        "optimal": result.bandwidth == result.lower_bound,
+        "status": _plain_status(result),
+        "embedding": "sdp",
     }
 
 
-def _layout(
-    graph: GraphFile, objective: str, plain: bool, settings: dict[str, Any]
-) -> tuple[Any, dict[str, Any]]:
-    row = OBJECTIVES[objective]
-    if plain:
-        settings = settings | {"plain": True}
-    if "matrix" in row.flags:
-        result = _minimize(graph, objective, settings)
-        order = file_labels(graph, result.indices)
-    else:
-        named = Graph(graph.n, graph.edges, tuple(file_labels(graph, np.arange(graph.n))))
-        result = _minimize(named, objective, settings)
-        order = result.order
-    keys = ["width", "lower_bound", "bound_source", "optimal", "status", *row.members]
-    return result, {key: getattr(result, key) for key in keys} | {"order": order}
+def _plain_status(result: Any) -> str:
+    if result.interrupted:
+        return "interrupted"
+    for solution in result.solutions:
+        if not solution.converged:
+            return f"SDP unconverged ({solution.status})"
+    return "finished"
 
 
-def describe(report: dict[str, Any]) -> str:
+def _band(graph: GraphFile, result: Labelling) -> Report:
+    below, above = diagonals(graph, result.indices)
+    return {
+        "input_bandwidth": graph.bandwidth(np.arange(graph.n)),
+        "bandwidth": result.bandwidth,
+        "subdiagonals": below,
+        "superdiagonals": above,
+    }
+
+
+def describe(report: Report) -> str:
     """The report as a few lines for a reader."""
-    proven = " (proven optimal)" * report["optimal"]
-    lines = ["n = {n}, m = {m}"]
-    if report["objective"] == "bandwidth":
-        lines += ["bandwidth before: {input_bandwidth}", "bandwidth after:  {bandwidth}" + proven]
+    proven = " (proven optimal)" if report["optimal"] else ""
+    facts = {}
+    if "bandwidth" in report:
+        facts["bandwidth before"] = report["input_bandwidth"]
+        facts["bandwidth after"] = f"{report['bandwidth']}{proven}"
     else:
-        lines.append(f"{report['objective'].replace('-', ' ') + ':':17} {{width}}{proven}")
-    lines.append("lower bound:      {lower_bound} ({bound_source})")
-    if "subdiagonals" in report:
-        lines += ["subdiagonals:     {subdiagonals}", "superdiagonals:   {superdiagonals}"]
+        facts[report["objective"].replace("-", " ")] = _number(report["width"]) + proven
+    facts["lower bound"] = f"{_number(report['lower_bound'])} ({report['bound_source']})"
+    facts |= {name: report[name] for name in ("subdiagonals", "superdiagonals") if name in report}
     if "new_vertices" in report:
-        lines.append(f"new vertices:     {len(report['new_vertices'])} (--json lists their edges)")
+        facts["new vertices"] = f"{len(report['new_vertices'])} (--json lists their edges)"
+
+    lines = [f"n = {report['n']}, m = {report['m']}"]
+    lines += [f"{name + ':':17} {value}" for name, value in facts.items()]
     if report.get("embedding") == "spectral":
         lines.append("The SDP would have taken too long, so a spectral embedding was used.")
     if report["status"] != "finished":
-        lines.append("Cut short: {status}. This is the best found so far.")
-    return "\n".join(lines).format(**report)
+        lines.append(f"Cut short: {report['status']}. This is the best found so far.")
+    return "\n".join(lines)
+
+
+def _number(width: float) -> str:
+    """A width with weights has six digits here, and all of them in the JSON object."""
+    return f"{width:.6g}" if isinstance(width, float) else str(width)
