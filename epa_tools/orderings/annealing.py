@@ -14,14 +14,19 @@ from epa_core.graph import Graph
 from epa_core.labelling import invert
 from epa_tools.orderings.kernels import loop, next_random, random_bits, signed, step, unsigned
 
-_STAGES = 30
-_FINAL_SOFTNESS, _LEAST_SCALE = 0.02, 0.3  # as a share of the width, and in positions
-_TEMPERATURES = 0.1, 0.03  # at the first stage and the last
+_STAGES = 30  # the softness and the temperature fall from one to the next
+_FINAL_SOFTNESS = 0.02  # as a share of the width
+_LEAST_SCALE = 0.3  # the softness in positions; at this, one more already costs 28 times as much
+_TEMPERATURES = (0.1, 0.03)  # first and last; low, since a hot run forgets its start
 _LONGEST_JUMP = 25  # in units of the softness; more would magnify the sums' rounding errors
 _LARGEST_EXPONENT = 200  # keeps the sums finite
-_JUMP_BITS, _THRESHOLD_BITS = 8, 10  # that many random bits pick an entry of each table
-_SWEEPS_BETWEEN_SUMS = 20
-_PROPOSAL_COST, _MOVE_COST = 3, 8  # in looks at an edge
+_SWEEPS_BETWEEN_SUMS = 20  # after which the running sums are rid of their rounding errors
+# So many random bits pick an entry of each table, which is cheaper than drawing it afresh.
+_JUMP_BITS = 8
+_THRESHOLD_BITS = 10
+# In looks at an edge.
+_PROPOSAL_COST = 3
+_MOVE_COST = 8
 
 
 class _Line(NamedTuple):
@@ -56,38 +61,66 @@ def anneal(
     """
     # Vertices are renumbered by their starting position, so that neighbours share cache lines.
     graph = graph.renumbered(invert(order))
-    starts, neighbours = graph.neighbour_lists
-    weights = (np.repeat(graph.degrees, graph.degrees) * graph.degrees[neighbours]) ** float(hubs)
-    at, position = unsigned(np.arange(graph.n)), np.arange(graph.n)
-    sums = np.empty((2, graph.n))
-    line = _Line(unsigned(starts), unsigned(neighbours), weights, at, position, *sums)
-    shares = np.geomspace(softness, _FINAL_SOFTNESS, _STAGES)
-    for share, heat in zip(shares, np.geomspace(*_TEMPERATURES, _STAGES), strict=True):
-        width = np.abs(position[graph.edges[:, 0]] - position[graph.edges[:, 1]]).max()
+    line = _line(graph, hubs)
+    tails, heads = graph.edges.T
+    softnesses = np.geomspace(softness, _FINAL_SOFTNESS, _STAGES)
+    temperatures = np.geomspace(*_TEMPERATURES, _STAGES)
+    for share, temperature in zip(softnesses, temperatures, strict=True):
+        width = np.abs(line.position[tails] - line.position[heads]).max()
         scale = max(share * width, _LEAST_SCALE)
-        exponents = np.arange(-graph.n, graph.n + 1) / scale
-        growth = np.exp(exponents.clip(-_LARGEST_EXPONENT, _LARGEST_EXPONENT))
-        half = 2 ** (_JUMP_BITS - 1)
-        jumps = ((1 + min(width, _LONGEST_JUMP * scale)) ** (np.arange(half) / half)).astype(int)
-        thresholds = rng.exponential(heat / share, 2**_THRESHOLD_BITS)
-        tables = _Tables(growth, np.concatenate([jumps, -jumps]), thresholds)
+        tables = _Tables(
+            growth=_growth(graph.n, scale),
+            jumps=_jumps(min(width, _LONGEST_JUMP * scale)),
+            thresholds=rng.exponential(temperature / share, 2**_THRESHOLD_BITS),
+        )
         _stage(line, tables, int(rng.integers(2**62)), work // _STAGES)
-        yield order[at]
+        yield order[line.order]
+
+
+def _line(graph: Graph, hubs: float) -> _Line:
+    starts, neighbours = graph.neighbour_lists
+    degree_products = np.repeat(graph.degrees, graph.degrees) * graph.degrees[neighbours]
+    return _Line(
+        starts=unsigned(starts),
+        neighbours=unsigned(neighbours),
+        weights=degree_products ** float(hubs),
+        order=unsigned(np.arange(graph.n)),
+        position=np.arange(graph.n),
+        right=np.empty(graph.n),
+        left=np.empty(graph.n),
+    )
+
+
+def _growth(n: int, scale: float) -> Floats:
+    exponents = np.arange(-n, n + 1) / scale
+    return np.exp(exponents.clip(-_LARGEST_EXPONENT, _LARGEST_EXPONENT))
+
+
+def _jumps(longest: float) -> Ints:
+    """In both directions, and evenly spread in their logarithm."""
+    half = 2 ** (_JUMP_BITS - 1)
+    lengths = ((1 + longest) ** (np.arange(half) / half)).astype(int)
+    return np.concatenate([lengths, -lengths])
 
 
 @loop
 def _stage(line: _Line, tables: _Tables, random: int, work: int) -> None:
     """Sweep in place. Each position in turn proposes a swap with one a random jump away."""
-    n, sweeps, unit = len(line.order), 0, 0.0
+    n = len(line.order)
+    sweeps = 0
+    unit = 0.0  # of the thresholds: the mean of the running sums
     while work > 0:
         if sweeps % _SWEEPS_BETWEEN_SUMS == 0:
-            unit, work = _sum_afresh(line, tables.growth), work - len(line.neighbours)
-        sweeps, work = sweeps + 1, work - _PROPOSAL_COST * n
+            unit = _sum_afresh(line, tables.growth)
+            work -= len(line.neighbours)
+        sweeps += 1
+        work -= _PROPOSAL_COST * n
         for p in range(n):
             random = next_random(random)
             jump = tables.jumps[random_bits(random, 0, _JUMP_BITS)]
             if 0 <= p + jump < n:
-                v, u = line.order[p], line.order[p + jump]
+                v = line.order[p]
+                u = line.order[p + jump]
                 threshold = tables.thresholds[random_bits(random, _JUMP_BITS, _THRESHOLD_BITS)]
                 if _price(line, tables.growth, v, u, jump) < unit * threshold:
                     work -= _move(line, tables.growth, v, p + jump)
@@ -97,14 +130,17 @@ def _stage(line: _Line, tables: _Tables, random: int, work: int) -> None:
 @step
 def _sum_afresh(line: _Line, growth: Floats) -> float:
     """Rid the running sums of their rounding errors. Returns their mean."""
-    n, total = len(line.order), 0.0
+    n = len(line.order)
+    total = 0.0
     for v in range(n):
         right = left = 0.0
         for k in range(line.starts[v], line.starts[v + 1]):
             length = line.position[line.neighbours[k]] - line.position[v]
             right += line.weights[k] * growth[np.uint32(n + length)]
             left += line.weights[k] * growth[np.uint32(n - length)]
-        line.right[v], line.left[v], total = right, left, total + right
+        line.right[v] = right
+        line.left[v] = left
+        total += right
     return total / n
 
 
@@ -116,20 +152,29 @@ def _price(line: _Line, growth: Floats, v: int, u: int, jump: int) -> float:
     """
     n = len(line.order)
     shrinking = (line.right[v] + line.left[u]) * (growth[np.uint32(n - jump)] - 1)
-    return shrinking + (line.left[v] + line.right[u]) * (growth[np.uint32(n + jump)] - 1)
+    growing = (line.left[v] + line.right[u]) * (growth[np.uint32(n + jump)] - 1)
+    return shrinking + growing
 
 
 @step
 def _move(line: _Line, growth: Floats, v: int, new: int) -> int:
     """Put v at a new position, and update the sums at it and around it. Returns the work."""
-    n, old, right, left = len(line.order), line.position[v], 0.0, 0.0
-    line.position[v], line.order[new] = new, v
+    n = len(line.order)
+    old = line.position[v]
+    line.position[v] = new
+    line.order[new] = v
+    right = left = 0.0
     for k in range(line.starts[v], line.starts[v + 1]):
-        u, weight = line.neighbours[k], line.weights[k]
-        now, before = new - line.position[u], old - line.position[u]
-        up, down = growth[np.uint32(n + now)], growth[np.uint32(n - now)]
+        u = line.neighbours[k]
+        weight = line.weights[k]
+        now = new - line.position[u]
+        before = old - line.position[u]
+        up = growth[np.uint32(n + now)]
+        down = growth[np.uint32(n - now)]
         line.right[u] += weight * (up - growth[np.uint32(n + before)])
         line.left[u] += weight * (down - growth[np.uint32(n - before)])
-        right, left = right + weight * down, left + weight * up
-    line.right[v], line.left[v] = right, left
+        right += weight * down
+        left += weight * up
+    line.right[v] = right
+    line.left[v] = left
     return _MOVE_COST + 2 * signed(line.starts[v + 1] - line.starts[v])

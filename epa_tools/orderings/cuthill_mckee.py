@@ -22,8 +22,9 @@ def classic_orders(graph: Graph, component: Ints) -> Iterator[Ints]:
     yield reverse_cuthill_mckee(graph.adjacency, symmetric_mode=True)
     # Numbered by degree, plain breadth-first search takes neighbours in Cuthill and McKee's order.
     by_degree = np.argsort(graph.degrees, kind="stable")
-    sources = invert(by_degree)[np.unique(component, return_index=True)[1]]
-    rooted, component = _rooted(graph, by_degree, len(sources)), component[by_degree]
+    sources = invert(by_degree)[_first_of_each(component)]
+    component = component[by_degree]
+    rooted = _rooted(graph, by_degree, len(sources))
     tried: list[bytes] = []
     while len(tried) < _SWEEPS and sources.tobytes() not in tried:
         tried.append(sources.tobytes())
@@ -32,13 +33,19 @@ def classic_orders(graph: Graph, component: Ints) -> Iterator[Ints]:
         yield by_degree[order]
         depth = np.zeros(len(sources), np.int64)
         np.maximum.at(depth, component, level)
-        last = np.flatnonzero(level == depth[component])
-        sources = last[np.unique(component[last], return_index=True)[1]]
+        farthest = np.flatnonzero(level == depth[component])
+        sources = farthest[_first_of_each(component[farthest])]
+
+
+def _first_of_each(values: Ints) -> Ints:
+    """The index at which each value first occurs, by ascending value."""
+    return np.unique(values, return_index=True)[1]
 
 
 def _rooted(graph: Graph, order: Ints, sources: int) -> sparse.csr_array:
     """The graph in this order, and a new vertex n with room for an edge to each source."""
-    whole, number = graph.adjacency, invert(order).astype(np.int32)
+    whole = graph.adjacency
+    number = invert(order).astype(np.int32)
     renamed = np.ones(whole.nnz, bool), number[whole.indices], whole.indptr.astype(np.int32)
     lists = sparse.csr_array(renamed, whole.shape)[order].tocsc()  # the conversion sorts them
     neighbours = np.pad(lists.indices, (0, sources))
@@ -48,10 +55,12 @@ def _rooted(graph: Graph, order: Ints, sources: int) -> sparse.csr_array:
 
 def _sweep(rooted: sparse.csr_array) -> tuple[Ints, Ints]:
     """The breadth-first order and the levels from the new vertex, which both leave out."""
-    n = rooted.shape[0] - 1
-    order, ancestor = breadth_first_order(rooted, n)
-    level = np.ones(n + 1, np.int64)
-    ancestor[n], level[n] = n, 0
-    while ancestor[order[-1]] != n:  # each pass doubles the reach of `ancestor`
-        level, ancestor = level + level[ancestor], ancestor[ancestor]
-    return order[1:], level[:n]
+    root = rooted.shape[0] - 1
+    order, ancestor = breadth_first_order(rooted, root)
+    ancestor[root] = root
+    level = np.ones(root + 1, np.int64)  # for now, the distance to `ancestor`
+    level[root] = 0
+    while ancestor[order[-1]] != root:  # each pass doubles the reach of `ancestor`
+        level = level + level[ancestor]
+        ancestor = ancestor[ancestor]
+    return order[1:], level[:root]

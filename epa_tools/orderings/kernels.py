@@ -1,7 +1,7 @@
-"""Two lean kinds of kernel, and the random numbers that the searches draw inside them.
+"""Lean kinds of kernel, and the random numbers that the searches draw inside them.
 
-Neither kind can allocate an array. Numba then counts no references, which makes a call between
-kernels free, and much of the compiling unnecessary.
+A `loop` and its `step`s cannot allocate an array. Numba then counts no references, which makes a
+call between them free, and much of the compiling unnecessary.
 """
 
 from collections.abc import Callable
@@ -24,12 +24,17 @@ _INLINED: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True}
 loop = kernel(**_LEAN)
 # A step is compiled into the kernels that use it. Python must never call one.
 step: Callable[[Function], Function] = njit(**_LEAN, **_INLINED)
+# Likewise, for a kernel in floating point. A part may allocate.
+part: Callable[[Function], Function] = njit(
+    fastmath=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
 
 # For arithmetic on unsigned indices, which Numba would otherwise mix with others as floats.
 signed: Any = np.int64
 
 # Knuth's linear congruential generator modulo 2^64. Only its high bits are random enough.
-_MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
+_MULTIPLIER = 6364136223846793005
+_INCREMENT = 1442695040888963407
 
 
 def unsigned(indices: Ints) -> NDArray[np.uint32]:

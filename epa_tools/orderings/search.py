@@ -14,19 +14,25 @@ from epa_core.graph import Graph
 from epa_core.labelling import invert
 from epa_tools.orderings.kernels import loop, next_random, random_bits, signed, step, unsigned
 
-# The cost of an overlong edge is its weight times (_BASE_COST + its excess).
+# The cost of an overlong edge is its weight times (_BASE_COST + its excess). With a high base,
+# mending one edge counts for more than shortening several.
 _BASE_COST = 20
 _CANDIDATES = 6  # positions tried for each end
 _RISES_PER_EDGE = 10  # after that many, all weights are halved, so that old trouble fades
 _TRIAL_COST = 8  # of pricing a swap, in looks at an edge, beyond its edges
 _STRIDES = 200  # a wide ordering is narrowed by this part of its width at a time
-_DRAW_BITS = 31
-# The entries of `_State.counters`.
+_DRAW_BITS = 31  # so that a draw times its limit fits in 64 bits
+_NO_SWAP = 1 << 62  # more than any swap costs
+# The entries of `_State.counters`: the generator's state, the rises since the last halving, the
+# length of the list, and the work that is left.
 _RANDOM, _RISES, _LISTED, _WORK = range(4)
 
 
 class _State(NamedTuple):
-    """A graph, its ordering, the edges' weights, and a list that holds every overlong edge."""
+    """A graph, its ordering, and the edges' weights.
+
+    `suspects` lists every overlong edge, and some that have been mended since. `listed` marks them.
+    """
 
     starts: Any
     neighbours: Any
@@ -41,11 +47,15 @@ class _State(NamedTuple):
 
 
 class Search:
-    """One line of search, which can be advanced a little at a time."""
+    """One line of search, which can be advanced a little at a time.
+
+    `best` is the narrowest order that it has seen, and is no wider than `width`.
+    """
 
     def __init__(self, graph: Graph, order: Ints, rng: np.random.Generator) -> None:
         # Vertices are renumbered by their starting position, so that neighbours share cache lines.
-        self._start, graph = order, graph.renumbered(invert(order))
+        self._start = order
+        graph = graph.renumbered(invert(order))
         starts, neighbours = graph.neighbour_lists
         self._state = _State(
             starts=unsigned(starts),
@@ -59,7 +69,8 @@ class Search:
             listed=np.zeros(graph.m, np.bool_),
             counters=np.array([rng.integers(2**62), 0, 0, 0]),
         )
-        self.best, self.width = order, graph.bandwidth(np.arange(graph.n))
+        self.best = order
+        self.width = graph.bandwidth(np.arange(graph.n))
 
     def advance(self, work: int, goal: int) -> None:
         """Search for about this many looks at an edge, or until the width is down to `goal`."""
@@ -68,7 +79,8 @@ class Search:
         while state.counters[_WORK] > 0 and self.width > goal:
             target = max(goal, self.width - max(1, self.width // _STRIDES))
             if _mend(state, target):
-                self.best, self.width = self._start[state.order], target
+                self.best = self._start[state.order]
+                self.width = target
                 state.weights[:] = 1
 
 
@@ -84,7 +96,8 @@ def _mend(state: _State, target: int) -> bool:
         e = signed(state.suspects[slot])
         if _excess(state, e, target) <= 0:
             counters[_LISTED] -= 1
-            state.suspects[slot], state.listed[e] = state.suspects[counters[_LISTED]], False
+            state.suspects[slot] = state.suspects[counters[_LISTED]]
+            state.listed[e] = False
             continue
         cost, v, u = _best_swap(state, e, target)
         if cost >= 0:
@@ -109,15 +122,19 @@ def _excess(state: _State, e: int, target: int) -> int:
 @step
 def _list_if_overlong(state: _State, e: int, excess: int) -> None:
     if excess > 0 and not state.listed[e]:
-        state.suspects[state.counters[_LISTED]], state.listed[e] = e, True
+        state.suspects[state.counters[_LISTED]] = e
+        state.listed[e] = True
         state.counters[_LISTED] += 1
 
 
 @step
 def _best_swap(state: _State, e: int, target: int) -> tuple[int, int, int]:
     """The cheapest of a few swaps that move an end of e inward: its cost, and the two vertices."""
-    n, excess, position = len(state.order), _excess(state, e, target), state.position
-    least, mover, partner = 1 << 62, state.order[0], state.order[0]
+    position = state.position
+    last = len(state.order) - 1
+    excess = _excess(state, e, target)
+    least = _NO_SWAP
+    mover = partner = state.order[0]
     for side in range(2):
         v, other = state.edges[e, side], state.edges[e, 1 - side]
         inward = 1 if position[other] > position[v] else -1
@@ -125,13 +142,16 @@ def _best_swap(state: _State, e: int, target: int) -> tuple[int, int, int]:
         for trial in range(min(_CANDIDATES, span)):
             if span <= _CANDIDATES:
                 distance = trial + 1
-            else:  # by turns, just far enough to mend the edge, and anywhere within the span
-                distance = 1 + _draw(state, span) if trial % 2 else excess + trial // 2
-            u = state.order[min(max(position[v] + inward * distance, 0), n - 1)]
+            elif trial % 2:  # by turns anywhere within the span,
+                distance = 1 + _draw(state, span)
+            else:  # and just far enough to mend the edge
+                distance = excess + trial // 2
+            u = state.order[min(max(position[v] + inward * distance, 0), last)]
             cost = _change(state, v, u, target) + _change(state, u, v, target)
             state.counters[_WORK] -= _TRIAL_COST
             if cost < least:
-                least, mover, partner = cost, v, u
+                least = cost
+                mover, partner = v, u
     return least, mover, partner
 
 
@@ -148,10 +168,13 @@ def _room(state: _State, v: int, inward: int, target: int) -> int:
 @step
 def _change(state: _State, v: int, partner: int, target: int) -> int:
     """The change in cost at v if it takes its partner's place. Their own edge keeps its length."""
-    total, here, there = 0, state.position[v], state.position[partner]
+    here = state.position[v]
+    there = state.position[partner]
+    total = 0
     for k in range(state.starts[v], state.starts[v + 1]):
         p = state.position[state.neighbours[k]]
-        after, before = _cost(abs(p - there) - target), _cost(abs(p - here) - target)
+        before = _cost(abs(p - here) - target)
+        after = _cost(abs(p - there) - target)
         total += state.weights[state.edge_at[k]] * (after - before) * (p != there)
     state.counters[_WORK] -= signed(state.starts[v + 1] - state.starts[v])
     return total

@@ -15,6 +15,7 @@ from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_core.labelling import invert
 from epa_tools.compiled import kernel
+from epa_tools.orderings.kernels import part
 
 Singles = NDArray[np.float32]
 Indices = NDArray[np.uint32]  # unsigned, so that Numba does not test for negative ones
@@ -23,6 +24,10 @@ _STEPS_PER_STAGE = 10  # between two choices of the edges that are long enough t
 _MARGIN = 0.12  # of the width: an edge this much below its rest length sits out a stage
 _STEP = 1.4  # a vertex's mean pull, times this, is its acceleration; above 2 is unstable
 _LEAST_CELL = 4  # vertices; in smaller cells the pressure is mostly noise
+_FIRST_WIDTH = 0.99  # a quantile of the lengths, so that a few stray edges do not set the scale
+_SLACK_SHRINKING = 0.98  # of the width, in a step in which no spring pulls
+_MEASURED = (0.7, 0.9, 0.95, 1)  # shares of the run; earlier orders are too shaken to be the best
+_TINY = 1e-30  # spares an empty cell a division by zero
 
 
 class Setting(NamedTuple):
@@ -42,6 +47,24 @@ _LAST = Setting(stretch=0.03, speed=0.005, cells=40, leak=0.02, friction=0.2, le
 _LATENESS = Setting(1, 1, 1, 1, friction=3, learning=3)
 
 
+class _Springs(NamedTuple):
+    """Shape (m,): the two ends of each edge, and the lasting part of its pull."""
+
+    tails: Indices
+    heads: Indices
+    multipliers: Singles
+
+
+class _Beads(NamedTuple):
+    """Shape (n,). A bead's `mobility` is less, the more springs hang on it."""
+
+    place: Singles
+    velocity: Singles
+    force: Singles
+    mobility: Singles
+    cell: Indices
+
+
 def step_work(graph: Graph) -> int:
     """The cost of a step, in the local search's looks at an edge."""
     return 2 * graph.n + graph.m // 3
@@ -49,59 +72,91 @@ def step_work(graph: Graph) -> int:
 
 def settle(graph: Graph, order: Ints, steps: int) -> Iterator[Ints | None]:
     """Run so many steps from `order`. Yields often: None, or an order that is worth measuring."""
-    # Vertices are renumbered by their starting position, so that neighbours share cache lines.
+    springs = _springs_along(graph, order)
+    beads = _beads_at_rest(graph.n)
+    width = float(np.quantile(springs.heads - springs.tails, _FIRST_WIDTH))
+    last = max(1, steps // _STEPS_PER_STAGE - 1)
+    measured = {round(share * last) for share in _MEASURED}
+    for stage in range(last + 1):
+        width = _stage(springs, beads, width, _setting(stage / last))
+        yield order[np.argsort(beads.place, kind="stable")] if stage in measured else None
+
+
+def _springs_along(graph: Graph, order: Ints) -> _Springs:
+    """Beads are numbered by their starting position, so that neighbours share cache lines."""
     ends = np.sort(invert(order)[graph.edges], axis=1)
-    tails, heads = np.ascontiguousarray(ends[np.argsort(ends @ [graph.n, 1])].T, np.uint32)
-    place = np.arange(graph.n, dtype=np.float32) + 0.5
-    velocity, multipliers = np.zeros_like(place), np.zeros(graph.m, np.float32)
-    width = float(np.quantile(heads - tails, 0.99))
-    stages = max(2, steps // _STEPS_PER_STAGE)
-    measured = {round(share * (stages - 1)) for share in (0.7, 0.9, 0.95, 1)}
-    for stage in range(stages):
-        progress = (stage / (stages - 1)) ** np.array(_LATENESS)
-        setting = Setting(*(_FIRST * np.divide(_LAST, _FIRST) ** progress).tolist())
-        width = _stage(tails, heads, multipliers, place, velocity, width, setting)
-        yield order[np.argsort(place, kind="stable")] if stage in measured else None
+    ends = ends[np.argsort(ends @ [graph.n, 1])]
+    tails, heads = np.ascontiguousarray(ends.T, np.uint32)
+    return _Springs(tails, heads, multipliers=np.zeros(graph.m, np.float32))
+
+
+def _beads_at_rest(n: int) -> _Beads:
+    return _Beads(
+        place=np.arange(n, dtype=np.float32) + 0.5,
+        velocity=np.zeros(n, np.float32),
+        force=np.zeros(n, np.float32),
+        mobility=np.empty(n, np.float32),
+        cell=np.empty(n, np.uint32),
+    )
+
+
+def _setting(progress: float) -> Setting:
+    """Each member moves geometrically from its first value to its last."""
+    shares = progress ** np.array(_LATENESS)
+    return Setting(*(_FIRST * np.divide(_LAST, _FIRST) ** shares).tolist())
 
 
 @kernel(fastmath=True, error_model="numpy")
-def _stage(
-    tails: Indices, heads: Indices, multipliers: Singles, place: Singles, velocity: Singles,
-    width: float, setting: Setting,
-) -> float:  # fmt: skip
+def _stage(springs: _Springs, beads: _Beads, width: float, setting: Setting) -> float:
     """Some steps, in place. Returns the width: the springs' mean length, weighted by their pull."""
-    n, rest = len(place), 1 - setting.leak * setting.stretch
-    springs, count = np.empty(len(tails), np.uint32), 0
-    for e in range(len(tails)):
-        springs[count] = e
-        count += abs(place[tails[e]] - place[heads[e]]) + multipliers[e] > (rest - _MARGIN) * width
-    mobility, force = np.ones(n, np.float32), np.zeros(n, np.float32)
-    for e in springs[:count]:
-        mobility[tails[e]] += 1
-        mobility[heads[e]] += 1
-    for v in range(n):
-        mobility[v] = 1 / mobility[v]
-    cells = max(2, int(n / max(_LEAST_CELL, width / setting.cells)))
+    rest = 1 - setting.leak * setting.stretch
+    taut = _choose_springs(springs, beads, (rest - _MARGIN) * width)
+    cells = max(2, int(len(beads.place) / max(_LEAST_CELL, width / setting.cells)))
     for _ in range(_STEPS_PER_STAGE):
-        width = _pull(springs[:count], tails, heads, multipliers, place, force, width, setting)
-        _move(place, velocity, force, mobility, cells, setting.speed * width, setting.friction)
+        width = _pull(taut, springs, beads, width, setting)
+        _accelerate(beads, cells, setting.friction)
+        _stop_net_flow(beads, cells)
+        _advance(beads, cells, setting.speed * width)
+        _space_evenly(beads, cells)
     return width
 
 
-@kernel(fastmath=True, error_model="numpy")
-def _pull(
-    springs: Indices, tails: Indices, heads: Indices, multipliers: Singles, place: Singles,
-    force: Singles, width: float, setting: Setting,
-) -> float:  # fmt: skip
-    """Add the springs' pulls to `force`, and return the new width.
+@part
+def _choose_springs(springs: _Springs, beads: _Beads, least: float) -> Indices:
+    """The numbers of those that are longer than `least`. They set the beads' mobility."""
+    tails, heads, multipliers = springs
+    place = beads.place
+    chosen = np.empty(len(tails), np.uint32)
+    count = 0
+    for e in range(len(tails)):
+        chosen[count] = e  # the next overwrites it unless it is counted, which spares a branch
+        count += abs(place[tails[e]] - place[heads[e]]) + multipliers[e] > least
+    mobility = beads.mobility
+    for v in range(len(place)):
+        mobility[v] = 1
+    for e in chosen[:count]:
+        mobility[tails[e]] += 1
+        mobility[heads[e]] += 1
+    for v in range(len(place)):
+        mobility[v] = 1 / mobility[v]
+    return chosen[:count]
+
+
+@part
+def _pull(taut: Indices, springs: _Springs, beads: _Beads, width: float, setting: Setting) -> float:
+    """Add the pulls of the `taut` springs to the beads' force, and return the new width.
 
     As in an augmented Lagrangian, a multiplier takes over a lasting pull, so that in the end a
     spring under much strain is no longer than one under little.
     """
+    tails, heads, multipliers = springs
+    place, _, force, _, _ = beads
     rest = np.float32(width * (1 - setting.leak * setting.stretch))
-    kept, learning = np.float32(1 - setting.leak), np.float32(setting.learning)
-    total, moment = 0.0, 0.0
-    for e in springs:
+    kept = np.float32(1 - setting.leak)
+    learning = np.float32(setting.learning)
+    total = 0.0
+    moment = 0.0
+    for e in taut:
         span = place[tails[e]] - place[heads[e]]
         pull = max(abs(span) - rest + multipliers[e], np.float32(0))
         multipliers[e] += learning * (kept * pull - multipliers[e])
@@ -109,47 +164,64 @@ def _pull(
         moment += np.float64(pull * abs(span))
         force[tails[e]] -= np.copysign(pull, span)
         force[heads[e]] += np.copysign(pull, span)
-    return max(moment / total if total > 0 else 0.98 * width, 1.0)
+    return max(moment / total if total > 0 else _SLACK_SHRINKING * width, 1.0)
 
 
-@kernel(fastmath=True, error_model="numpy")
-def _move(
-    place: Singles, velocity: Singles, force: Singles, mobility: Singles, cells: int,
-    top_speed: float, friction: float,
-) -> None:  # fmt: skip
-    """Spend `force` on one step, under a pressure that stops any net flow through a cell."""
-    n = len(place)
-    scale, top, inertia = np.float32(cells / n), np.float32(top_speed), np.float32(1 - friction)
-    # The spare cell takes a vertex that rounding puts at the very end.
-    flow, give = np.zeros(cells + 1, np.float32), np.zeros(cells + 1, np.float32)
-    cell_of = np.empty(n, np.uint32)
-    # Arithmetic and tallies have separate loops, so that the former run in vector registers.
-    for v in range(n):
+# Below, arithmetic and tallies have separate loops, so that the former run in vector registers.
+# A tally has a spare cell, for a bead that rounding puts at the very end.
+
+
+@part
+def _accelerate(beads: _Beads, cells: int, friction: float) -> None:
+    """Spend the force, and note each bead's cell."""
+    place, velocity, force, mobility, cell = beads
+    cells_per_place = np.float32(cells / len(place))
+    inertia = np.float32(1 - friction)
+    for v in range(len(place)):
         velocity[v] = inertia * velocity[v] + np.float32(_STEP) * force[v] * mobility[v]
-        force[v], cell_of[v] = 0, np.int32(place[v] * scale)
-    for v in range(n):
-        flow[cell_of[v]] += velocity[v]
-        give[cell_of[v]] += mobility[v]
-    for cell in range(cells + 1):
-        flow[cell] /= max(give[cell], np.float32(1e-30))
-    for v in range(n):
-        velocity[v] -= flow[cell_of[v]] * mobility[v]
+        force[v] = 0
+        cell[v] = np.int32(place[v] * cells_per_place)
+
+
+@part
+def _stop_net_flow(beads: _Beads, cells: int) -> None:
+    """A pressure in each cell brings the sum of its velocities to zero."""
+    _, velocity, _, mobility, cell = beads
+    pressure = np.zeros(cells + 1, np.float32)
+    give = np.zeros(cells + 1, np.float32)
+    for v in range(len(cell)):
+        pressure[cell[v]] += velocity[v]
+        give[cell[v]] += mobility[v]
+    for c in range(cells + 1):
+        pressure[c] /= max(give[c], np.float32(_TINY))
+    for v in range(len(cell)):
+        velocity[v] -= pressure[cell[v]] * mobility[v]
+
+
+@part
+def _advance(beads: _Beads, cells: int, top_speed: float) -> None:
+    """Move the beads, and leave their places in units of a cell."""
+    place, velocity, _, _, cell = beads
+    n = len(place)
+    cells_per_place = np.float32(cells / n)
+    top = np.float32(top_speed)
     for v in range(n):
         velocity[v] = min(max(velocity[v], -top), top)
         moved = abs(place[v] + velocity[v])  # both ends of the line reflect
-        place[v] = scale * max(min(moved, np.float32(2 * n) - moved), np.float32(0))
-        cell_of[v] = np.int32(place[v])
-    _space_evenly(place, cell_of, cells)
+        place[v] = cells_per_place * max(min(moved, np.float32(2 * n) - moved), np.float32(0))
+        cell[v] = np.int32(place[v])
 
 
-@kernel(fastmath=True)
-def _space_evenly(place: Singles, cell_of: Indices, cells: int) -> None:
-    """Stretch each cell to the number of its vertices. `place` comes in units of a cell."""
-    crowd, before = np.zeros(cells + 1, np.int32), np.zeros(cells + 1, np.int32)
-    for cell in cell_of:
-        crowd[cell] += 1
-    for cell in range(cells):
-        before[cell + 1] = before[cell] + crowd[cell]
+@part
+def _space_evenly(beads: _Beads, cells: int) -> None:
+    """Stretch each cell to the number of its beads."""
+    place, _, _, _, cell = beads
+    crowd = np.zeros(cells + 1, np.int32)
+    before = np.zeros(cells + 1, np.int32)
+    for c in cell:
+        crowd[c] += 1
+    for c in range(cells):
+        before[c + 1] = before[c] + crowd[c]
     for v in range(len(place)):
-        within = place[v] - np.float32(cell_of[v])
-        place[v] = np.float32(before[cell_of[v]]) + within * np.float32(crowd[cell_of[v]])
+        within = place[v] - np.float32(cell[v])
+        place[v] = np.float32(before[cell[v]]) + within * np.float32(crowd[cell[v]])

@@ -1,6 +1,7 @@
 import json
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,7 @@ from click.testing import CliRunner
 from scipy import linalg, sparse
 from scipy.io import mmread, mmwrite, savemat
 
+import epa_tools
 from epa_core import families
 from epa_tools import cli
 from epa_tools.command import outputs, progress
@@ -124,16 +126,36 @@ def test_a_refusal_is_one_line_with_status_2(arguments, cause):
     assert Path("a.mtx").read_bytes() == PATH.read_bytes()
 
 
-def test_ctrl_c_still_writes_the_ordering(monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
+def press_ctrl_c_in(monkeypatch, owner, name):
+    function = getattr(owner, name)
 
+    def pressed(*arguments, **keywords):
+        signal.raise_signal(signal.SIGINT)
+        return function(*arguments, **keywords)
+
+    monkeypatch.setattr(owner, name, pressed)
+
+
+@pytest.mark.parametrize(("owner", "name"), [(Search, "advance"), (outputs, "write_atomically")])
+def test_ctrl_c_still_writes_the_ordering(monkeypatch, owner, name):
     mmwrite("cube.mtx", families.cube(4).graph.adjacency)
-    monkeypatch.setattr(Search, "advance", interrupt)
-    done = solve("cube.mtx", "--order", "order.txt")
+    press_ctrl_c_in(monkeypatch, owner, name)
+    done = solve("cube.mtx", "--order", "order.txt", "--effort", 0.01)
     assert done.exit_code == 130
-    assert "Cut short: interrupted" in done.stdout
+    assert ("Cut short: interrupted" in done.stdout) == (owner is Search)
     assert sorted(np.loadtxt("order.txt")) == list(range(1, 17))
+
+
+@pytest.mark.parametrize("arguments", [["solve", PATH], ["verify", PATH, PATH]])
+def test_ctrl_c_while_reading_exits_with_130(monkeypatch, arguments):
+    press_ctrl_c_in(monkeypatch, epa_tools, "read_graph")
+    done = CliRunner().invoke(cli.main, list(map(str, arguments)))
+    assert (done.exit_code, done.stdout, done.stderr) == (130, "", "Interrupted.\n")
+
+
+@pytest.mark.parametrize(("flags", "program"), [([], None), (["--plain"], "paper")])
+def test_the_report_names_the_sdp_behind_its_bound(flags, program):
+    assert json.loads(solve(PATH, "--json", *flags).stdout)["bound_program"] == program
 
 
 def test_a_failed_write_prints_the_ordering(monkeypatch):

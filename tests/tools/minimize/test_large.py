@@ -97,6 +97,7 @@ def test_each_bound_has_a_certificate_in_the_callers_numbering(network, sdp, sou
     graph = shuffled(nx.disjoint_union_all([nx.cycle_graph(30), network, nx.empty_graph(2)]))
     result = minimize_bandwidth(graph, effort=EFFORT, sdp=sdp)
     assert result.bound_source == source
+    assert result.bound_program == ("sparse" if source == "sdp" else None)
     save_certificate(result, tmp_path / "proof.npz")
     assert verify_certificate(tmp_path / "proof.npz", graph) == result.lower_bound
 

@@ -63,6 +63,8 @@ def test_the_sdp_can_give_the_best_bound_and_can_be_left_out():
     graph = nx.random_regular_graph(4, 250, seed=0)
     full, without = (minimize_bandwidth(graph, effort=0.05, sdp=sdp) for sdp in (True, False))
     assert (full.bound_source, full.embedding, without.embedding) == ("sdp", "sdp", "spectral")
+    assert full.bound_program in ("subsets", "separation")
+    assert without.bound_program is None
     assert without.lower_bound < full.lower_bound < without.bandwidth
 
 
