@@ -234,7 +234,9 @@ def test_a_callers_own_handler_stays():
 def test_a_run_works_outside_the_main_thread(clock):
     graph, orders = stars(6, 6), []
     timed = Run(time_limit=99)
-    thread = threading.Thread(target=lambda: orders.append(timed.solve(toy(stepwise(clock)), graph)))
+    thread = threading.Thread(
+        target=lambda: orders.append(timed.solve(toy(stepwise(clock)), graph))
+    )
     thread.start()
     thread.join()
     assert bandwidth(graph, orders[0]) == 3
