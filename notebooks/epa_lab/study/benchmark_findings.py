@@ -10,7 +10,17 @@ from matplotlib.axes import Axes
 
 from epa_lab.show import plots, tables
 
-_MARKERS = "oXsPD^v*"
+# Our solvers have colours, and the general ones are grey.
+_STYLES: dict[str, dict[str, Any]] = {
+    "auto": {"color": plots.OURS, "marker": "o", "markersize": 7},
+    "interior": {"color": plots.PAPER, "marker": "X"},
+    "bundle": {"color": plots.BOUND, "marker": "s"},
+    "admm": {"color": "C9", "marker": "P"},
+    "low_rank": {"color": plots.REFINED, "marker": "D"},
+    "sdpa": {"color": "0.1", "marker": "^", "linestyle": "--"},
+    "clarabel": {"color": "0.4", "marker": "v", "linestyle": "--"},
+    "scs": {"color": "0.6", "marker": "*", "linestyle": "--"},
+}
 _PANELS_IN_A_ROW = 3
 
 
@@ -85,7 +95,7 @@ def findings(runs: pd.DataFrame, sparse_instances: list[str]) -> str:
     return tables.bullets(*lines)
 
 
-def plot_gaps(steps: pd.DataFrame, methods: list[str], tol: float) -> None:
+def plot_gaps(steps: pd.DataFrame, tol: float) -> None:
     """A new figure, with a panel for each graph. A step is a gap, and when it was reached."""
     plots.use_style()
     graphs = steps.groupby("instance", sort=False)
@@ -99,12 +109,13 @@ def plot_gaps(steps: pd.DataFrame, methods: list[str], tol: float) -> None:
         squeeze=False,
         layout="constrained",
     )
+    floor = tol / 20  # a smaller gap is drawn here
     lines = {}
     for ax, (name, runs) in zip(panels.flat, graphs, strict=False):
         for method, run in runs.groupby("method", sort=False):
-            (lines[method],) = ax.loglog(run.seconds, run.gap, **_style(method, methods))
+            (lines[method],) = ax.loglog(run.seconds, run.gap.clip(lower=floor), **_style(method))
         ax.axhline(tol, color=plots.NEUTRAL, linestyle="--")
-        ax.set(title=name, ylim=(tol / 30, 1.5))
+        ax.set(title=name, ylim=(floor / 2, 2))
         ax.minorticks_off()
     for ax in panels.flat[len(graphs) :]:
         ax.set_visible(False)
@@ -113,10 +124,10 @@ def plot_gaps(steps: pd.DataFrame, methods: list[str], tol: float) -> None:
     figure.legend(handles=lines.values(), loc="outside upper center", ncols=8, frameon=False)
 
 
-def plot_growth(runs: pd.DataFrame, methods: list[str], time: Axes, memory: Axes) -> None:
+def plot_growth(runs: pd.DataFrame, time: Axes, memory: Axes) -> None:
     for method, rows in runs[runs.status == "converged"].groupby("method", sort=False):
-        time.loglog(rows.n, rows.seconds, **_style(method, methods))
-        memory.semilogx(rows.n, rows.megabytes, **_style(method, methods))
+        time.loglog(rows.n, rows.seconds, **_style(method))
+        memory.semilogx(rows.n, rows.megabytes, **_style(method))
     time.set(xlabel="Vertices n", ylabel="Seconds")
     memory.set(xlabel="Vertices n", ylabel="Peak memory with Python (MB)", ylim=(0, None))
     for ax in (time, memory):
@@ -125,7 +136,5 @@ def plot_growth(runs: pd.DataFrame, methods: list[str], time: Axes, memory: Axes
     memory.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
-def _style(method: str, methods: list[str]) -> dict[str, Any]:
-    place = methods.index(method)
-    marker = _MARKERS[place % len(_MARKERS)]
-    return {"label": method, "color": f"C{place}", "marker": marker, "markersize": 4}
+def _style(method: str) -> dict[str, Any]:
+    return {"label": method, "markersize": 4} | _STYLES.get(method, {})

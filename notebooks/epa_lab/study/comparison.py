@@ -193,13 +193,13 @@ def plot_profile(table: pd.DataFrame, wide: Axes, close: Axes) -> None:
     ratios = widths.div(widths.min(axis=1), axis=0)
     for ax, reach, title in ((wide, 4, "All methods"), (close, 1.08, "The left edge, enlarged")):
         for column in ratios:
-            steps = np.append(np.sort(ratios[column]), max(reach, ratios[column].max()))
-            shares = 100 * np.minimum(np.arange(1, len(steps) + 1) / len(table), 1)
+            steps = np.unique([1, reach, *ratios[column]])
+            shares = 100 * np.searchsorted(np.sort(ratios[column]), steps, "right") / len(table)
             ax.step(steps, shares, where="post", **_PROFILES[column])
         # The margins keep a method that is always best away from the frame.
         ax.set(xlim=(1 - (reach - 1) / 25, reach), ylim=(0, 110), title=title)
         ax.set_xlabel("Bandwidth / best of these methods")
-    close.annotate("our search", (1.005, 102), color=plots.REFINED, weight="bold")
+    close.annotate("our search", (1, 102), color=plots.REFINED, weight="bold")
     wide.set(ylabel="Matrices within that factor (%)")
     handles, labels = wide.get_legend_handles_labels()
     close.figure.legend(handles, labels, loc="outside upper center", ncols=4, frameon=False)

@@ -1,39 +1,25 @@
 """`python -m epa_lab.study.download FOLDER`: fetch the matrices of the study."""
 
 import gzip
-import http.client
 import io
 import re
-import socket
-import ssl
 import sys
 import tarfile
 import tempfile
-import time
-import urllib.error
-import urllib.request
 import zlib
 from contextlib import suppress
-from http import HTTPStatus
 from pathlib import Path
 
 import click
 
 from epa_lab.study.collection import load, published
+from epa_lab.study.fetching import DownloadError, UnavailableError, fetch
 from epa_tools.files import write_atomically
 from epa_tools.formats.source import GraphFileError, printable
 
 COLLECTION = "https://sparse.tamu.edu/MM"
 # Of an archive, packed and unpacked. The benchmark's matrices have under 100,000 entries each.
 MAX_BYTES = 2**25
-_TIMEOUT_SECONDS = 30
-# Before each new attempt: soon for a dropped connection, then long enough for a busy server.
-_PAUSES_SECONDS = (0.5, 2.0, 6.0)
-_BUSY = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
-
-
-class DownloadError(Exception):
-    """A matrix could not be fetched. The message is the cause."""
 
 
 def download(folder: Path, name: str, base: str) -> bool:
@@ -43,37 +29,11 @@ def download(folder: Path, name: str, base: str) -> bool:
     with suppress(GraphFileError):
         load(folder, name)
         return False
-    content = _member(_fetch(f"{base.rstrip('/')}/HB/{name}.tar.gz"), f"{name}/{name}.mtx")
+    packed = fetch(f"{base.rstrip('/')}/HB/{name}.tar.gz", MAX_BYTES)
+    content = _member(packed, f"{name}/{name}.mtx")
     _check(content, name)
     write_atomically(folder / f"{name}.mtx", content)
     return True
-
-
-def _fetch(url: str) -> bytes:
-    """The archive at `url`, asked for again after each error that may pass."""
-    pauses = list(_PAUSES_SECONDS)
-    while True:
-        try:
-            with urllib.request.urlopen(url, timeout=_TIMEOUT_SECONDS) as response:
-                content = _limited(response, "the archive")
-                if response.length:  # a limited read does not complain of an early end
-                    raise http.client.IncompleteRead(content, response.length)
-                return content
-        except (OSError, ValueError, http.client.HTTPException) as error:
-            if not (pauses and _may_pass(error)):
-                raise DownloadError(f"cannot fetch {url}: {error}") from error
-        time.sleep(pauses.pop(0))
-
-
-def _may_pass(error: Exception) -> bool:
-    """A busy server or a broken connection may recover. A missing file or a bad name will not."""
-    if isinstance(error, urllib.error.HTTPError):
-        return error.code in _BUSY or error.code >= HTTPStatus.INTERNAL_SERVER_ERROR
-    cause = error.reason if isinstance(error, urllib.error.URLError) else error
-    if isinstance(cause, socket.gaierror):
-        return cause.errno == socket.EAI_AGAIN
-    passing = ConnectionError | TimeoutError | ssl.SSLEOFError | http.client.IncompleteRead
-    return isinstance(cause, passing)
 
 
 def _member(packed: bytes, path: str) -> bytes:
@@ -135,10 +95,15 @@ def main(folder: Path, names: tuple[str, ...], url: str) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise click.ClickException(str(error)) from error
-    wanted, failed = list(dict.fromkeys(names or table)), []
-    for name in wanted:
+    wanted = list(dict.fromkeys(names or table))
+    failed = []
+    for place, name in enumerate(wanted):
         try:
             outcome = "downloaded" if download(folder, name, url) else "already there"
+        except UnavailableError as error:
+            untried = len(wanted) - place - 1
+            cause = printable(f"{name}: {error}; {untried} more were not tried")
+            raise click.ClickException(cause) from error
         except (DownloadError, OSError) as error:
             failed.append(name)
             click.echo(printable(f"{name}: {error}"), err=True)

@@ -100,7 +100,8 @@ def plot_width_against_time(table: pd.DataFrame, each: Axes, mean: Axes) -> None
     for trace, rcm in zip(table.trace, table.rcm, strict=True):
         seconds, widths = np.transpose(trace)
         curves.append(widths[np.maximum(np.searchsorted(seconds, times, "right") - 1, 0)] / rcm)
-    mean.plot(times, np.exp(np.log(curves).mean(axis=0)), color=plots.OURS, label="ours")
+    means = np.exp(np.log(curves).mean(axis=0))
+    mean.plot(times, means, "o-", markevery=[-1], color=plots.OURS, label="ours")
     mean.plot(table.rcm_seconds.max(), 1, "s", color=plots.NEUTRAL, label="SciPy's RCM")
     bound = mean_ratio(table, "lower_bound", "rcm")
     mean.axhline(bound, color=plots.BOUND, linestyle="--", label="our final bound")
@@ -111,7 +112,7 @@ def plot_width_against_time(table: pd.DataFrame, each: Axes, mean: Axes) -> None
 def plot_matrices(table: pd.DataFrame, ax: Axes) -> None:
     """For each matrix, the widths and bounds as multiples of our width."""
     series = {
-        "bound_without_sdp": ("bound without SDPs", plots.NEUTRAL, "|"),
+        "bound_without_sdp": ("bound, no SDP", plots.NEUTRAL, "|"),
         "lower_bound": ("our bound", plots.BOUND, ">"),
         "in_one_second": ("ours in 1 s", plots.OURS, "o"),
         "rcm": ("SciPy's RCM", plots.PAPER, "s"),

@@ -1,8 +1,8 @@
 """The checks from which each measurement builds its `recheck`."""
 
-import io
 import lzma
 import operator
+import os
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stderr
 from pathlib import Path
@@ -100,7 +100,7 @@ def bandwidth_rerun(
 
 def in_parallel(jobs: Sequence[Callable[[], Finding]]) -> list[Finding]:
     """Run them on all cores, without the lines of progress."""
-    with redirect_stderr(io.StringIO()):
+    with Path(os.devnull).open("w") as nowhere, redirect_stderr(nowhere):
         return parallel_map(operator.call, jobs)
 
 

@@ -1,16 +1,21 @@
 import gzip
 import io
+import socket
 import subprocess
 import sys
 import tarfile
 import threading
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from itertools import combinations, islice
+from time import time
+from types import SimpleNamespace
 
 import pytest
 from click.testing import CliRunner
+from urllib3.util import retry
 
-from epa_lab.study import download
+from epa_lab.study import download, fetching
 from epa_lab.study.collection import published
 
 
@@ -59,6 +64,11 @@ class Handler(BaseHTTPRequestHandler):
             self.send_header("Content-Length", "100")
             self.end_headers()
             self.wfile.write(b"half")
+        elif isinstance(fault, tuple):
+            self.send_response(fault[0])
+            self.send_header("Retry-After", fault[1])
+            self.send_header("Content-Length", "0")
+            self.end_headers()
         elif fault != "hang up":
             self.send_error(fault)
 
@@ -68,7 +78,8 @@ def site(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.url, server.asked = f"http://127.0.0.1:{server.server_port}/MM", []
-        monkeypatch.setattr(download, "_PAUSES_SECONDS", (0, 0, 0))
+        server.pauses = []
+        monkeypatch.setattr(retry, "time", SimpleNamespace(sleep=server.pauses.append, time=time))
         server.faults = []
         server.archives = {
             "pores_1": archive({"pores_1/pores_1_b.mtx": matrix(30, 1), MEMBER: PORES}),
@@ -100,7 +111,7 @@ def test_without_names_it_tries_the_whole_table_and_goes_past_failures(site, tmp
     assert site.asked == list(published()["name"])
     assert result.exit_code == 1
     assert "111 of 113 failed" in result.stderr
-    assert f"cannot fetch {site.url}/HB/nos1.tar.gz: HTTP Error 404" in result.stderr
+    assert f"cannot fetch {site.url}/HB/nos1.tar.gz: 404 Not Found" in result.stderr
     assert contents(tmp_path) == {"pores_1.mtx": PORES, "ibm32.mtx": IBM}
 
 
@@ -111,6 +122,35 @@ def test_a_passing_error_is_outlasted_and_a_lasting_one_reported(site, tmp_path,
     assert site.asked == ["ibm32"] * 4 + ["pores_1"] * 4
     assert "1 of 2 failed: ibm32" in result.stderr
     assert contents(tmp_path) == {"pores_1.mtx": PORES}
+
+
+@pytest.mark.parametrize("status", [429, 503])
+def test_it_waits_as_long_as_the_server_asks(site, tmp_path, status):
+    site.faults = [(status, "7"), (status, formatdate(time() + 60, usegmt=True)), (status, "soon")]
+    assert run(site, tmp_path, "ibm32").exit_code == 0
+    assert site.pauses == [7, pytest.approx(60, abs=20), 4]
+
+
+def test_the_next_matrix_waits_too_when_the_attempts_run_out(site, tmp_path):
+    site.faults = [(429, "9")] * 4
+    assert "1 of 2 failed: ibm32" in run(site, tmp_path, "ibm32", "pores_1").stderr
+    assert site.pauses == [9] * 4
+
+
+def test_a_long_wait_ends_the_run_and_is_named(site, tmp_path):
+    site.faults = [(429, str(fetching.MAX_WAIT_SECONDS + 1))]
+    result = run(site, tmp_path, "ibm32", "pores_1")
+    assert (result.exit_code, site.asked, site.pauses) == (1, ["ibm32"], [])
+    assert "asks for a wait of 301 s; 1 more were not tried" in result.stderr
+
+
+def test_a_server_that_is_down_is_not_tried_for_each_matrix(site, tmp_path):
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # held, but not listening
+        site.url = f"http://127.0.0.1:{ours.getsockname()[1]}"
+        result = run(site, tmp_path)
+    assert result.exit_code == 1
+    assert "112 more were not tried" in result.stderr
 
 
 def test_a_good_file_is_skipped_and_a_bad_one_replaced(site, tmp_path):
