@@ -1,5 +1,7 @@
 """Conjecture 1 in high precision and in interval arithmetic."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -15,12 +17,12 @@ def compare(n: int, digits: int) -> dict[str, Any]:
     """
     with mp.workdps(digits):
         noise = mp.mpf(10) ** (15 - digits)
-        conjectured = mp.findroot(lambda beta: _equation(mp, n, beta), theory.conjectured_angle(n))
+        conjectured = _root(partial(_equation, mp, n), theory.conjectured_angle(n))
         # Start below every root, and raise the angle until no size of set is violated.
         angle, binding = mp.mpf(theory.arc_angle(n)) * (1 - 1e-9), 0
         while (tightest := _tightest(n, angle))[0] < -noise:
             binding = tightest[1]
-            angle = mp.findroot(lambda beta: _slack(n, binding, beta), angle)  # noqa: B023
+            angle = _root(partial(_slack, n, binding), angle)
         values = [2 * n**2 * (1 - mp.cos(beta)) for beta in (conjectured, angle)]
         return {
             "n": n,
@@ -44,6 +46,11 @@ def refutes(n: int, value: str) -> bool:
         return bool(root_below and infeasible and angle.b < (iv.pi / (3 * n)).a)
     finally:
         iv.dps = before
+
+
+def _root(function: Callable[[Any], Any], guess: Any) -> Any:
+    """By secants. Left to itself, mpmath takes its second point far from a guess that is good."""
+    return mp.findroot(function, (guess, guess * (1 + 1e-9)))
 
 
 def _equation(context: Any, n: int, beta: Any) -> Any:

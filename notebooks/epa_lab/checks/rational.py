@@ -46,13 +46,14 @@ def lemma1_margins(n: int) -> list[Fraction]:
 
 def _is_semidefinite(y: Matrix) -> bool:
     """Gaussian elimination: no pivot may be negative, and a zero pivot needs a zero row."""
-    while y:
-        (pivot, *top), *rest = y
+    if any(y[i][j] != y[j][i] for i, j in combinations(range(len(y)), 2)):
+        return False
+    triangle = [row[i:] for i, row in enumerate(y)]  # each step keeps the rest symmetric
+    while triangle:
+        (pivot, *top), *triangle = triangle
         if pivot < 0 or (pivot == 0 and any(top)):
             return False
-        ratios = [row[0] / pivot if pivot else 0 for row in rest]
-        y = [
-            [entry - ratio * above for entry, above in zip(row[1:], top, strict=True)]
-            for row, ratio in zip(rest, ratios, strict=True)
-        ]
+        for i, row in enumerate(triangle):
+            ratio = top[i] / pivot if pivot else 0
+            triangle[i] = [entry - ratio * above for entry, above in zip(row, top[i:], strict=True)]
     return True

@@ -38,15 +38,19 @@ def _fits(neighbours: list[int], width: int) -> bool:
 
 def local_density(graph: Graph) -> Fraction:
     """Equation (2). Induced subgraphs suffice, since more edges never lengthen a diameter."""
-    neighbours, best = _neighbour_sets(graph, MAX_DENSITY_VERTICES), Fraction(0)
-    for subset in range(1 << graph.n):
-        if subset.bit_count() - 1 > best and (diameter := _diameter(neighbours, subset)):
-            best = max(best, Fraction(subset.bit_count() - 1, diameter))
+    neighbours = _neighbour_sets(graph, MAX_DENSITY_VERTICES)
+    # A vertex with its neighbours has a diameter of at most 2.
+    best = Fraction(int(graph.degrees.max(initial=0)), 2)
+    for subset in range(1 << graph.n) if graph.m else ():
+        others = subset.bit_count() - 1
+        most = (others * best.denominator - 1) // best.numerator  # that would still beat `best`
+        if most > 0 and (diameter := _diameter(neighbours, subset, most)):
+            best = Fraction(others, diameter)
     return best
 
 
-def _diameter(neighbours: list[int], subset: int) -> int | None:
-    """The diameter of an induced subgraph, or None if it is not connected."""
+def _diameter(neighbours: list[int], subset: int, most: int) -> int | None:
+    """The diameter of an induced subgraph, or None if it is above `most` or infinite."""
     diameter = 0
     for source in _members(subset):
         ball, radius = 1 << source, 0
@@ -54,7 +58,7 @@ def _diameter(neighbours: list[int], subset: int) -> int | None:
             grown = ball
             for v in _members(ball):
                 grown |= neighbours[v] & subset
-            if grown == ball:
+            if grown == ball or radius == most:
                 return None
             ball, radius = grown, radius + 1
         diameter = max(diameter, radius)

@@ -41,7 +41,8 @@ def measure(graph: nx.Graph, tol: float) -> dict[str, Any]:
 
 def facts(graph: nx.Graph) -> dict[str, Any]:
     """What the lemmas compare the SDP with, from closed forms and exhaustive search."""
-    ours, n = as_graph(graph), len(graph)
+    ours = as_graph(graph)
+    n = ours.n
     return {
         "graph6": nx.to_graph6_bytes(graph, header=False).decode().strip(),
         "n": n,

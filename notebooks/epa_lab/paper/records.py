@@ -14,6 +14,8 @@ _BATCH = 256
 # A solver leaves a little noise in every direction. Directions that together make up less than
 # this share of each squared distance are taken for noise.
 _NOISE = 1e-3
+# An edge of less than this share of the longest seldom spans the most places. It sets only speed.
+_NEARLY = 0.6
 
 
 def thin_embedding(gram: Floats) -> Floats:
@@ -37,13 +39,17 @@ def best_after(graph: Graph, vectors: Floats, counts: Sequence[int], seed: int) 
     These are the numbers of `epa_core.projection.project`. But one edge is enough to show that a
     line sets no record, so hardly any line is sorted.
     """
-    rng, best, found = np.random.default_rng(seed), graph.n - 1, {}
-    edges, done = np.array(graph.edges), 0
+    rng = np.random.default_rng(seed)
+    edges = np.random.default_rng(0).permutation(graph.edges)  # so that a long one comes early
+    best = graph.n - 1
+    done = 0
+    found = {}
     for count in sorted(counts):
         while done < count:
             # The first batches are small, since they have no record to be screened against.
             lines = rng.standard_normal((min(_BATCH, count - done, done + 1), len(vectors)))
-            projected, done = lines @ vectors, done + len(lines)
+            projected = lines @ vectors
+            done += len(lines)
             if len(hopeful := projected[_may_beat(projected, edges, best)]):
                 places = hopeful.argsort(kind="stable").argsort()
                 widths = np.abs(places[:, edges[:, 0]] - places[:, edges[:, 1]]).max(axis=1)
@@ -55,7 +61,8 @@ def best_after(graph: Graph, vectors: Floats, counts: Sequence[int], seed: int) 
 @kernel()
 def _may_beat(projected: Floats, edges: Ints, best: int) -> Ints:
     """The rows in which no edge was found that spans `best` places."""
-    rows, count = np.empty(len(projected), np.int64), 0
+    rows = np.empty(len(projected), np.int64)
+    count = 0
     for row in range(len(projected)):
         if not _has_long_edge(projected[row], edges, best):
             rows[count] = row
@@ -65,19 +72,28 @@ def _may_beat(projected: Floats, edges: Ints, best: int) -> Ints:
 
 @kernel(inline="always")
 def _has_long_edge(points: Floats, edges: Ints, width: int) -> bool:
-    """True only if some edge spans `width` places. It tries each that is the longest so far."""
+    """True only if some edge spans `width` places.
+
+    It first tries each edge that is the longest so far, and then all that are nearly as long.
+    """
     longest = 0.0
     for k in range(len(edges)):
         one, other = points[edges[k, 0]], points[edges[k, 1]]
         if abs(one - other) > longest:
             longest = abs(one - other)
-            if _count_between(points, min(one, other), max(one, other)) + 1 >= width:
+            if _count_between(points, one, other) + 1 >= width:
                 return True
+    for k in range(len(edges)):
+        one, other = points[edges[k, 0]], points[edges[k, 1]]
+        is_long = abs(one - other) > _NEARLY * longest
+        if is_long and _count_between(points, one, other) + 1 >= width:
+            return True
     return False
 
 
 @kernel(inline="always")
-def _count_between(points: Floats, low: float, high: float) -> int:
+def _count_between(points: Floats, one: float, other: float) -> int:
+    low, high = min(one, other), max(one, other)
     count = 0
     for k in range(len(points)):
         count += (low < points[k]) & (points[k] < high)

@@ -5,12 +5,18 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from epa_core import families
 from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_core.labelling import invert
 from epa_lab.stage import experiment
+from epa_lab.stage.interrupts import noticing_interrupts
 from epa_tools.minimize.driver import minimize_bandwidth
 from epa_tools.minimize.record import Progress
+
+# No bound settles this torus, so the search on it goes through every phase.
+_NEEDS_EVERY_PHASE = "T_8"
+_LITTLE_EFFORT = 0.1
 
 
 class _ReachedError(Exception):
@@ -46,3 +52,10 @@ def join(table: pd.DataFrame, searched: pd.DataFrame) -> pd.DataFrame:
     table["best_bound"] = table[["best_bound", "bound_beta"]].max(axis=1)
     experiment.require_sandwich(table, "best_bound", "refined")
     return table
+
+
+def warm_up() -> None:
+    """Compile or load the search's kernels. Workers that start later then share them."""
+    with noticing_interrupts():
+        graph, _ = shuffled(families.build(_NEEDS_EVERY_PHASE).graph, seed=0)
+        minimize_bandwidth(graph, effort=_LITTLE_EFFORT)

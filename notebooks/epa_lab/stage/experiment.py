@@ -22,18 +22,23 @@ def check_instances(instances: Sequence[str]) -> dict[str, families.Instance]:
     return {name: families.build(name) for name in instances}
 
 
-def run_each(function: Callable[[str], Any], instances: Sequence[str]) -> list[Any]:
-    """`function(name)` for each instance, in parallel, the largest graph first."""
+def run_each(function: Callable[[str], Any], instances: Sequence[str], **options: Any) -> list[Any]:
+    """`function(name)` for each instance, in parallel, the largest graph first.
+
+    The options are those of `parallel_map`.
+    """
     task = partial(_uninterrupted, function)
-    return parallel_map(task, list(instances), cost=lambda name: families.build(name).graph.n)
+    return parallel_map(task, list(instances), lambda name: families.build(name).graph.n, **options)
 
 
-def tabulate(measure: Callable[[str], Row], instances: Sequence[str]) -> pd.DataFrame:
+def tabulate(
+    measure: Callable[[str], Row], instances: Sequence[str], **options: Any
+) -> pd.DataFrame:
     """One row for each instance: its name, family, n and m, then what `measure(name)` returns.
 
     An `SDPSolution` among the values becomes the columns of `interval_columns`.
     """
-    return pd.DataFrame(run_each(partial(_row, measure), instances))
+    return pd.DataFrame(run_each(partial(_row, measure), instances, **options))
 
 
 def _row(measure: Callable[[str], Row], name: str) -> Row:

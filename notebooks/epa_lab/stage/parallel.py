@@ -39,6 +39,7 @@ def parallel_map(
     *,
     scheduler: str | None = None,
     finished: Callable[[Item, Result], object] | None = None,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> list[Result]:
     """`[function(item) for item in items]`, costliest first, with progress on standard error.
 
@@ -53,6 +54,8 @@ def parallel_map(
     finished
         Called in this process with each item and its result, as soon as that is done. If a task
         raises, every result that came before it is passed on first.
+    meanwhile
+        Called in this process while the workers of this machine are busy, if there are any.
 
     Raises
     ------
@@ -65,7 +68,7 @@ def parallel_map(
     """
     schedule = sorted(range(len(items)), key=lambda k: -cost(items[k]))
     tasks = [partial(_timed, function, k, items[k]) for k in schedule]
-    stream = on_cluster(tasks, scheduler) if scheduler else _locally(tasks)
+    stream = on_cluster(tasks, scheduler) if scheduler else _locally(tasks, meanwhile)
     results: dict[int, Result] = {}
     try:
         for done in stream:
@@ -89,7 +92,9 @@ def _timed(function: Callable[[Any], object], k: int, item: object) -> _Done:
         return _Done(k, function(item), time.perf_counter() - start)
 
 
-def _locally(tasks: Sequence[_Task]) -> Generator[_Done, None, None]:
+def _locally(
+    tasks: Sequence[_Task], meanwhile: Callable[[], object]
+) -> Generator[_Done, None, None]:
     """Each result as it comes. An error, here or in the caller, ends the other tasks at once."""
     workers = min(cpu_count(), _MAX_WORKERS, len(tasks))
     if workers <= 1:
@@ -103,6 +108,7 @@ def _locally(tasks: Sequence[_Task]) -> Generator[_Done, None, None]:
     try:
         for task in tasks:
             pool.submit(task).add_done_callback(ended.put)
+        meanwhile()
         for _ in tasks:
             yield ended.get().result()
     finally:
