@@ -86,6 +86,7 @@ def solve(file: Path, as_json: bool, **options: Any) -> None:
     # From here on, a first Ctrl-C ends only the search.
     with interrupts.watched(patient=True) as ctrl_c:
         from epa_tools.command import solve as solving
+        from epa_tools.command.hints import hints
 
         with refusing(file):
             outcome = solving.solve(graph, **{name: options[name] for name in _SETTINGS})
@@ -95,8 +96,10 @@ def solve(file: Path, as_json: bool, **options: Any) -> None:
         # If a file could not be written, the ordering is printed, so that the run is not lost.
         report = outcome.report
         click.echo(json.dumps(report) if as_json or failures else solving.describe(report))
-    if failures:
-        raise Refusal("; ".join(failures))
+        if failures:
+            raise Refusal("; ".join(failures))
+        for hint in hints(graph, report, options):
+            click.echo(f"Hint: {hint}", err=True)
     if ctrl_c.pressed or report["status"] == "interrupted":
         sys.exit(_INTERRUPTED)
 

@@ -9,6 +9,7 @@ import epa_core
 import epa_tools
 from epa_core.graph import Graph
 from epa_core.labelling import Labelling
+from epa_core.projection import EPAResult
 from epa_core.sdp.interval import Step
 from epa_tools import interrupts
 from epa_tools.command.objectives import OBJECTIVES, Row
@@ -89,13 +90,13 @@ def _algorithm_1(graph: GraphFile, seed: int, time_limit: float | None) -> tuple
     }
 
 
-def _plain_status(result: Any) -> str:
+def _plain_status(result: EPAResult) -> str:
     if result.interrupted:
         return "interrupted"
     for solution in result.solutions:
         if not solution.converged:
             return f"SDP unconverged ({solution.status})"
-    return "finished"
+    return "time limit" if result.timed_out else "finished"
 
 
 def _band(graph: GraphFile, result: Labelling) -> Report:
@@ -116,6 +117,8 @@ def describe(report: Report) -> str:
         facts["bandwidth before"] = report["input_bandwidth"]
         facts["bandwidth after"] = f"{report['bandwidth']}{proven}"
     else:
+        if "input_width" in report:
+            facts["width before"] = _number(report["input_width"])
         facts[report["objective"].replace("-", " ")] = _number(report["width"]) + proven
     facts["lower bound"] = f"{_number(report['lower_bound'])} ({report['bound_source']})"
     facts |= {name: report[name] for name in ("subdiagonals", "superdiagonals") if name in report}

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from epa_core.graph import Graph, as_graph
 from epa_core.sdp.threads import allowance
-from epa_lab.report.samples import mesh
+from epa_lab.examples.samples import mesh
 from epa_tools import minimize_bandwidth, run
 from epa_tools.minimize.strategy import bandwidth, bandwidths
 from epa_tools.minimize.team import run_together

@@ -12,7 +12,7 @@ from epa_core.graph import as_graph
 from epa_core.labelling import invert
 from epa_core.sdp.interval import OutOfTime
 from epa_core.sdp.threads import allowance
-from epa_lab.report.samples import mesh
+from epa_lab.examples.samples import mesh
 from epa_tools import minimize_bandwidth, save_certificate, verify_certificate
 from epa_tools.minimize.team import run_together
 from epa_tools.orderings.cuthill_mckee import classic_orders

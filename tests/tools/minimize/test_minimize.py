@@ -8,7 +8,7 @@ from epa_core import families
 from epa_core.graph import as_graph
 from epa_core.labelling import invert
 from epa_lab.checks.search import exact_bandwidth
-from epa_lab.report.samples import mesh
+from epa_lab.examples.samples import mesh
 from epa_tools import minimize_bandwidth
 from epa_tools.bounds.counting import ball_bounds, counting_bounds
 from epa_tools.minimize import small
