@@ -26,7 +26,8 @@ def read_stages(root: Path) -> tuple[nx.DiGraph, list[str]]:
     """The main pipeline, with an arrow to each stage that reads another, and the other stages."""
     with Repo(str(root)) as repo:
         readers = repo.index.graph.reverse()
-    made = [stage for stage in readers if stage.outs]  # the rest are second names
+    # The rest are second names. A measurement declares no outs.
+    made = [stage for stage in readers if stage.outs or stage.relpath != "dvc.yaml"]
     main = {stage: stage.name.partition("@")[0] for stage in made if stage.relpath == "dvc.yaml"}
     flow = nx.DiGraph()
     flow.add_nodes_from(sorted(main.values()))
@@ -83,7 +84,7 @@ def diagram(root: Path) -> str:
         '<path d="M0 0L7 3L0 6z" fill="#777"/></marker>',
         '<rect width="100%" height="100%" fill="#fff"/>',
         f'<text class="heading" x="{(width - _COLUMN) // 2}" y="18">dvc repro</text>',
-        f'<text class="heading" x="{last}" y="18">Run separately</text>',
+        f'<text class="heading" x="{last}" y="18">Measured apart</text>',
         *(_arrow(corner[a], corner[b], ends=b in flow) for a, b in sorted(routes.edges)),
         *(_box(name, *corner[name], "stage") for name in sorted(flow)),
         *(_box(name, *corner[name], "apart") for name in apart),

@@ -6,6 +6,7 @@ import json
 import subprocess
 import tarfile
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -48,6 +49,17 @@ def pipeline_outputs(root: Path, committed: dict[str, bytes]) -> list[str]:
     names = [str(path) for path in paths if owned & {path, *path.parents}]
     order = ("tables/table", "tables/projections", "tables/embeddings", "tables/")
     return sorted(names, key=lambda name: ([start not in name for start in order], name))
+
+
+def redrawn(committed: dict[str, bytes]) -> set[str]:
+    """The files of the stages that only show a stored measurement, with no random draw."""
+    return {
+        out["path"]
+        for stage in _yaml(committed["dvc.lock"])["stages"].values()
+        if stage["cmd"].endswith(".ipynb")  # it takes no parameters
+        and any(dep["path"].startswith("outputs/records/") for dep in stage.get("deps", []))
+        for out in stage.get("outs", [])
+    }
 
 
 def rows(name: str, content: bytes) -> dict[tuple[str, ...], Row]:
@@ -97,5 +109,6 @@ def _parameters(lock: bytes) -> dict[str, Any]:
     return {name: values for sections in used for name, values in sections.items()}
 
 
+@cache
 def _yaml(content: bytes) -> Any:
     return YAML(typ="safe").load(content)

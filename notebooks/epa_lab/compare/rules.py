@@ -103,6 +103,17 @@ class Judge:
         return ROUTE if same_words and (column == "note" or quotes_a_draw) else DIFFERENT
 
 
+class StrictJudge(Judge):
+    """For what is computed from stored results: only the rounding may differ."""
+
+    def __init__(self) -> None:
+        super().__init__([])
+
+    def _kind(self, name: str, column: str, old: Row, new: Row) -> str:
+        same = math.isclose(float(old[column]), float(new[column]), rel_tol=_ROUNDING)
+        return DIGITS if same else DIFFERENT
+
+
 def _interval(old: list[float], new: list[float], half_unit: float = 0) -> str:
     """They must overlap. A loose end would overlap anything, so the new one must be narrow too."""
     widest = max(2 * (old[-1] - old[0]), PAPER_TOLERANCE * old[-1]) + 2 * half_unit

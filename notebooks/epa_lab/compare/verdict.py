@@ -6,7 +6,7 @@ from pathlib import Path
 from zipfile import BadZipFile
 
 from epa_lab.compare import files
-from epa_lab.compare.rules import DIFFERENT, DRAW, Judge
+from epa_lab.compare.rules import DIFFERENT, DRAW, Judge, StrictJudge
 
 _RESTORE = "To get the committed files back: git restore {}dvc.lock outputs"
 _SHOWN = 8  # changes listed one by one, of each kind
@@ -30,7 +30,10 @@ def compare(root: Path) -> tuple[list[str], bool]:
             f"Reproduced: all {len(names)} files of the pipeline are the same to the byte."
         ], False
     judge = Judge(list(files.rows(spread, committed.get(spread, b"")).values()))
-    changes = [c for name in changed for c in _changes(name, committed, now, judge)]
+    redrawn = files.redrawn(committed)
+    changes = []
+    for name in changed:
+        changes += _changes(name, committed, now, StrictJudge() if name in redrawn else judge)
     try:
         changes += [(DIFFERENT, text) for text in files.unsupported(root)]
     except _UNREADABLE as error:
@@ -52,6 +55,8 @@ def _changes(
             yield DIFFERENT, f"{short} cannot be read: {error!r}"
     elif table in committed and committed[table] == now.get(table):
         yield DIFFERENT, f"{short} has changed, though its table has not"
+    elif isinstance(judge, StrictJudge) and name.endswith(".md"):
+        yield DIFFERENT, f"{short} has changed, though it only quotes stored results"
 
 
 def _changed_cells(name: str, old: bytes, new: bytes, judge: Judge) -> Iterator[tuple[str, str]]:

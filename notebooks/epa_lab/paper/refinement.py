@@ -12,7 +12,7 @@ from epa_core.labelling import invert
 from epa_lab.stage import experiment
 from epa_lab.stage.interrupts import noticing_interrupts
 from epa_tools.minimize.driver import minimize_bandwidth
-from epa_tools.minimize.record import Progress
+from epa_tools.run import Progress
 
 # No bound settles this torus, so the search on it goes through every phase.
 _NEEDS_EVERY_PHASE = "T_8"

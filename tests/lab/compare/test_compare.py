@@ -13,6 +13,11 @@ from epa_core.labelling import invert
 from epa_lab.compare.verdict import compare
 
 
+def commit(root):
+    git = "git init -q && git add -A && git -c user.name=t -c user.email=t@example.org commit -qm t"
+    subprocess.run(git, shell=True, cwd=root, check=True)
+
+
 @pytest.fixture(scope="module")
 def committed(tmp_path_factory):
     root = tmp_path_factory.mktemp("compare")
@@ -20,8 +25,7 @@ def committed(tmp_path_factory):
         shutil.copy(ROOT / name, root)
     for name in ("tables", "metrics", "labellings", "certificates"):
         shutil.copytree(ROOT / "outputs" / name, root / "outputs" / name)
-    git = "git init -q && git add -A && git -c user.name=t -c user.email=t@example.org commit -qm t"
-    subprocess.run(git, shell=True, cwd=root, check=True)
+    commit(root)
     return root
 
 
@@ -133,6 +137,22 @@ def test_a_damaged_file_differs(root, name, content, message):
     text, different = verdict(root)
     assert different
     assert message in text
+
+
+def test_what_is_drawn_from_a_stored_measurement_may_move_only_by_rounding(tmp_path):
+    outs = {"outputs/tables/study.csv": "name,rcm,ratio\na,100,1.5\n", "outputs/study.md": "100"}
+    stage = {"cmd": "run 16.ipynb", "deps": [{"path": "outputs/records/study.json"}]}
+    lock = {"stages": {"show": stage | {"outs": [{"path": name} for name in outs]}}}
+    spread = {"outputs/tables/projections.csv": "instance,least,most\nQ_5,10,11\n"}
+    (tmp_path / "outputs" / "tables").mkdir(parents=True)
+    for name, text in (outs | spread | {"dvc.lock": json.dumps(lock), "params.yaml": "{}"}).items():
+        (tmp_path / name).write_text(text)
+    commit(tmp_path)
+    change(tmp_path, "study", "a", ratio="1.50000000001")
+    assert not verdict(tmp_path)[1]
+    change(tmp_path, "study", "a", rcm="101")  # as a fresh draw, this would be harmless
+    (tmp_path / "outputs" / "study.md").write_text("101")
+    assert "Real differences: 2" in verdict(tmp_path)[0]
 
 
 def test_other_parameters_or_no_commit_are_no_failure(root, tmp_path):
