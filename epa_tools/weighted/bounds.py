@@ -134,15 +134,16 @@ class Ladder:
         strengths = self._graph.matrix(self._graph.shares).sum(axis=1)
         self._impact = np.maximum(strengths / strengths.max(), 1 / self._graph.n)
 
-    def climb(self, work: int) -> None:
-        """Spend about this much work, in looks at an edge."""
+    def climb(self, work: int, report: Callable[[float], None]) -> None:
+        """Spend about this much work, in looks at an edge. `report` is told the share spent."""
         set_up = _SET_UP * (self._graph.n + self._graph.m)
-        least = max(set_up, _LAST_ATTEMPT * work)
-        while work > least and not self._record.satisfied:
-            used = self._attempt(self._trial(), int(_ATTEMPT * work))
-            if used > _EASY * work:
+        left = work
+        while left > max(set_up, _LAST_ATTEMPT * work) and not self._record.satisfied:
+            report(1 - left / work)
+            used = self._attempt(self._trial(), int(_ATTEMPT * left))
+            if used > _EASY * left:
                 self._stride = max(self._stride / 2, _SHORTEST_STRIDE)
-            work -= used + set_up
+            left -= used + set_up
 
     def _trial(self) -> float:
         bound, width = self._record.bound.value, self._record.width

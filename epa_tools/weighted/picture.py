@@ -31,7 +31,8 @@ def draw_orders(figure: Any, graph: WeightedGraph, orders: dict[str, Ints]) -> N
     axes = figure.subplots(1, len(orders), sharey=True)
     for ax, (name, order) in zip(axes, orders.items(), strict=True):
         image = _draw(ax, graph, order)
-        ax.set(title=f"{name}: weighted bandwidth {graph.width(order):.4g}", xlabel="Column")
+        ax.set(title=f"{name}: width {graph.width(order):.4g}", xlabel="Column")
+        ax.grid(False)
     axes[0].set(ylabel="Row")
     figure.colorbar(image, ax=axes, label="Magnitude over the largest", shrink=0.8)
 

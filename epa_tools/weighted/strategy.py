@@ -25,7 +25,11 @@ from epa_tools.weighted.weights import WeightedGraph
 # much times the root of the number of vertices: about 3 s for 200, and 15 s from 5,000 on.
 _WORK = 100_000_000
 _MOST_VERTICES_PAID = 5000
-_ROUNDS = 0.05, 0.25, 0.7  # their shares of the work. The short ones settle easy matrices early.
+# Each round has this many times the work of the one before. The short ones settle easy matrices,
+# and leave an order and a bound in case the time runs out.
+_GROWTH = 4
+_ROUNDS = 3  # at effort 1
+_CATCHES_UP = 1.1  # the later rounds of branching gain up to about this factor on the first
 _SWEEPS = 10_000  # of one annealing. On small matrices, several of these beat a longer one.
 _LINES = 200  # of which a start is the best
 # The SDP that gives the starts is a rough one, so that it takes less time than the search.
@@ -35,7 +39,7 @@ _SDP_VERTICES = 500  # at most
 _SDP_EDGES = 10  # for each vertex: the heaviest
 # Algorithm 1 alone has the defaults of `embed_and_project`.
 _PLAIN_GAP = 1e-4
-_PLAIN_LINES = 10_000
+PLAIN_LINES = 10_000
 
 
 def weighted_objective(search: Callable[[Record], object], instant: bool = True) -> Objective:
@@ -63,7 +67,7 @@ def embed_and_project_only(record: Record, seed: int, solutions: list[SDPSolutio
     solutions.append(solution := _solve_sdp(record, graph, "auto", _PLAIN_GAP))
     bound = lemma7_bound(graph, solution)
     record.raise_bound({"sdp": bound}, program="paper", certifiable=False)
-    for order in best_projection(graph, embedding(solution.gram), _PLAIN_LINES, seed):
+    for order in best_projection(graph, embedding(solution.gram), PLAIN_LINES, seed):
         record.keep(order)
         record.report()
 
@@ -77,14 +81,29 @@ def search(record: Record, sdp: bool) -> None:
     annealer = _Annealer(record, _embed(record, sdp))
     count_balls(record)
     ladder = Ladder(record)
+    branching = True
     done = 0.0
-    for share in _ROUNDS:
-        annealer.run(int(share * work), done, done + share / 2)
-        ladder.climb(int(share * work))
-        done += share
-        record.report(done)
-        if share == _ROUNDS[0]:
+    for number, share in enumerate(_shares(record.run.effort)):
+        annealer.run(int(share * work), _reporter(record, done, share / 2))
+        if branching:
+            ladder.climb(int(share * work), _reporter(record, done + share / 2, share / 2))
+        if number == 0:
+            searched = record.bound.value
             separate(record, work)
+            branching = record.bound.value <= _CATCHES_UP * searched
+        done += share
+
+
+def _shares(effort: float) -> list[float]:
+    """Those of the rounds in the work. More effort adds rounds, and keeps the first one short."""
+    rounds = _ROUNDS + max(0, round(math.log(effort, _GROWTH)))
+    sizes = [_GROWTH**k for k in range(rounds)]
+    return [size / sum(sizes) for size in sizes]
+
+
+def _reporter(record: Record, begin: float, share: float) -> Callable[[float], None]:
+    """Reports how much of one phase is done, as a share of the whole search."""
+    return lambda done: record.report(begin + share * min(done, 1))
 
 
 def _embed(record: Record, sdp: bool) -> Floats:
@@ -129,8 +148,8 @@ class _Annealer:
         self._graph: WeightedGraph = record.graph.relative
         self._best = min(record.order, self._projection(), key=self._graph.width)
 
-    def run(self, work: int, begin: float, end: float) -> None:
-        """The best order so far goes last. Progress is reported from `begin` to `end`."""
+    def run(self, work: int, report: Callable[[float], None]) -> None:
+        """The best order so far goes last. `report` is told the share that is done."""
         record = self._record
         count = max(1, work // (_SWEEPS * sweep_work(self._graph)))
         for k in range(count):
@@ -139,7 +158,7 @@ class _Annealer:
             start = self._projection() if k < count - 1 else self._best
             for done, order in anneal(self._graph, start, record.run.rng, work // count):
                 record.keep(order)
-                record.report(begin + (end - begin) * (k + done) / count)
+                report((k + done) / count)
                 if record.satisfied:
                     return
             self._best = min(self._best, order, key=self._graph.width)

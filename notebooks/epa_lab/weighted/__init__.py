@@ -1,0 +1,1 @@
+"""What the chapter and the benchmark on the weighted bandwidth share."""

@@ -1,0 +1,40 @@
+"""Sentences on the weighted bandwidth, computed from tables of widths."""
+
+import numpy as np
+import pandas as pd
+from scipy.stats import gmean, sem
+
+_CLEAR = 2  # standard errors by which a mean must differ from zero to count as a difference
+
+
+def ratio(table: pd.DataFrame, column: str, over: str) -> float:
+    """The geometric mean of one column over another."""
+    return float(gmean(table[column] / table[over]))
+
+
+def effect(runs: pd.DataFrame, column: str, over: str) -> str:
+    """How one start compares with another, over runs that are paired in rows."""
+    logs = np.log(runs[column] / runs[over])
+    if len(logs) < 2 or abs(logs.mean()) <= _CLEAR * sem(logs):
+        return "not clearly narrower or wider"
+    change = float(np.expm1(logs.mean()))
+    return f"{abs(change):.0%} {'narrower' if change < 0 else 'wider'}"
+
+
+def benchmark_headlines(table: pd.DataFrame) -> list[str]:
+    """One finding for the matrices that have a baseline, and one for each large one."""
+    small = table.dropna(subset="baseline")
+    findings = [
+        f"""On {len(small)} generated matrices of {small.n.min()} to {small.n.max()} rows, the width
+        is {ratio(small, "width", "baseline"):.2f} of our copy of emu-mps's method, and
+        {ratio(small, "width", "bound"):.2f} times the verified bound (geometric means; at worst
+        {(small.width / small.bound).max():.2f}). {(small.width == small.bound).sum()} are proven
+        optimal. The mean run takes {small.seconds.mean():.1f} CPU seconds, and the longest
+        {small.seconds.max():.1f}."""
+    ]
+    for row in table[table.baseline.isna()].itertuples():
+        findings.append(
+            f"""The sparse `{row.name}` takes {row.seconds:.0f} CPU seconds and {row.megabytes} MB.
+            Its width is {row.width / row.bound:.2f} times the bound."""
+        )
+    return findings
