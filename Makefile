@@ -49,7 +49,7 @@ test-pipeline: $(VENV)
 	.venv/bin/pytest --quiet tests/test_pipeline.py
 
 test-lowest: $(LOWEST)/.installed  ## The tests again, at the lowest versions that pyproject.toml allows
-	PATH="$(CURDIR)/$(LOWEST)/bin:$$PATH" $(LOWEST)/bin/pytest --quiet $(TESTS)
+	PYTHONDONTWRITEBYTECODE= PATH="$(CURDIR)/$(LOWEST)/bin:$$PATH" $(LOWEST)/bin/pytest --quiet $(TESTS)
 
 test-browser: $(VENV)  ## Drive the explorer and the site in Chromium; see scratch/screenshots/
 	.venv/bin/pytest -m browser tests/browser
@@ -75,6 +75,8 @@ $(VENV): requirements.txt pyproject.toml
 	  { echo "The pins need Python 3.11 to 3.13: name one, as in 'make PYTHON=python3.12'."; exit 1; }
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	.venv/bin/pip install --quiet --no-deps --no-compile --requirement requirements.txt
+	@# On all cores, unlike pip. A few packages ship templates that do not compile, and need not.
+	.venv/bin/python -m compileall -qq -j 0 -x '/tests/' .venv/lib || true
 	.venv/bin/pip install --quiet --no-deps --no-build-isolation --editable .
 	echo '$(FIND_OWN_PYTHON)' > "$$(echo .venv/lib/python3*/site-packages)/own_python.pth"
 	touch $@
