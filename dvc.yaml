@@ -235,6 +235,32 @@ stages:
       - outputs/figures/layouts_defined.png: *in_git
       - outputs/figures/layouts_defined.svg: *in_git
 
+  weighted:
+    cmd: python notebooks/run_stage.py notebooks/20_weighted.ipynb weighted
+    params: [weighted]
+    deps:
+      [notebooks/20_weighted.ipynb,
+       epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/components.py,
+       epa_tools/files.py, epa_tools/inputs.py, epa_tools/interrupts.py, epa_tools/minimize,
+       epa_tools/orderings, epa_tools/run.py, epa_tools/threshold.py, epa_tools/verifier,
+       epa_tools/weighted, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+       notebooks/epa_lab/study/stored.py, notebooks/epa_lab/weighted/checked.py,
+       notebooks/epa_lab/weighted/findings.py, notebooks/epa_lab/weighted/instances.py,
+       notebooks/epa_lab/weighted/rivals.py, notebooks/run_stage.py, requirements.txt]
+    outs:
+      - outputs/notebooks/20_weighted.ipynb: *in_git
+      - outputs/weighted.md: *in_git
+      - outputs/weighted_benchmark.md: *in_git
+      - outputs/tables/weighted.csv: *in_git
+      - outputs/tables/weighted.md: *in_git
+      - outputs/tables/weighted.tex: *in_git
+      - outputs/figures/weighted.png: *in_git
+      - outputs/figures/weighted.svg: *in_git
+      - outputs/figures/weighted_orders.png: *in_git
+      - outputs/figures/weighted_orders.svg: *in_git
+    metrics:
+      - outputs/metrics/weighted.json: *in_git
+
   # These show stored measurements, and never make them: see docs/benchmarks.md.
   show_benchmark:
     cmd: python notebooks/run_stage.py notebooks/13_benchmark.ipynb

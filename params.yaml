@@ -99,6 +99,13 @@ layouts:
   work: 2000000  # for each search
   seeds: 3
 
+weighted:
+  instances: [atoms50_r6, atoms100_r6, atoms60_r3, couplings60]  # generated from the seed
+  seeds: 4  # runs of the search from each start
+  work: 10000000  # for each of them
+  effort: 0.1  # of the whole method
+  seed: 0
+
 # The next three sections belong to notebooks/benchmark/dvc.yaml, which `make benchmark` runs.
 
 benchmark:
@@ -158,3 +165,14 @@ large:
   seed: 0
   effort: 1.0
   scheduler: ""
+
+# This section belongs to notebooks/weighted_benchmark/dvc.yaml.
+
+weighted_benchmark:
+  small:
+    [atoms50_r6, atoms100_r6, atoms150_r6, atoms200_r6, atoms50_r3, atoms100_r3, atoms150_r3,
+     atoms200_r3, couplings50, couplings100, couplings150, couplings200]
+  copies: 2  # of each small matrix
+  large: [atoms5000_r6_cut3]
+  seed: 100  # the search was tuned on other matrices
+  effort: 1.0

@@ -25,3 +25,5 @@ harwell_boeing:
   {folder: data, names: [sample_mesh, cube], seed: 0, effort: 0.05, epa: {projections: 50, tol: 0.1, rounds: 3},
    scheduler: ""}
 large: {folder: data, names: [sample_mesh], alone: [], seed: 0, effort: 0.05, scheduler: ""}
+weighted: {instances: [atoms12_r6, couplings14], seeds: 2, work: 10000, effort: 0.01, seed: 0}
+weighted_benchmark: {small: [atoms12_r6], copies: 2, large: [atoms30_r6_cut3], seed: 0, effort: 0.01}

@@ -7,8 +7,9 @@ import numpy as np
 
 from epa_core.arrays import Floats, Ints
 from epa_core.projection import embedding
-from epa_core.sdp.interval import SDPSolution
+from epa_core.sdp.interval import SDPSolution, Step
 from epa_core.sdp.solve import solve_sdp
+from epa_tools import interrupts
 from epa_tools.run import Objective, Record
 from epa_tools.weighted.annealing import anneal, sweep_work
 from epa_tools.weighted.bounds import Ladder, count_balls, separate
@@ -69,6 +70,7 @@ def embed_and_project_only(record: Record, seed: int, solutions: list[SDPSolutio
     record.raise_bound({"sdp": bound}, program="paper", certifiable=False)
     for order in best_projection(graph, embedding(solution.gram), PLAIN_LINES, seed):
         record.keep(order)
+        _stop_if_interrupted(solution)
         record.report()
 
 
@@ -112,7 +114,9 @@ def _embed(record: Record, sdp: bool) -> Floats:
     if sdp and graph.n <= _SDP_VERTICES:
         heaviest = np.argsort(-graph.shares, kind="stable")[: _SDP_EDGES * graph.n]
         thinned = graph.with_edges(np.sort(heaviest))
-        return embedding(_solve_sdp(record, thinned, "low_rank", _SDP_GAP, _SDP_ROUNDS).gram)
+        solution = _solve_sdp(record, thinned, "low_rank", _SDP_GAP, _SDP_ROUNDS)
+        _stop_if_interrupted(solution)
+        return embedding(solution.gram)
     record.run.embedding = "distances"
     return distance_embedding(graph, record.report)
 
@@ -122,21 +126,28 @@ def _solve_sdp(
 ) -> SDPSolution:
     """Under a time limit, it leaves half of the time for what follows."""
     run = record.run
+
+    def report(_: Step) -> None:
+        with interrupts.watched(patient=True):  # another component may take its turn here
+            record.report()
+
     record.report()
     seconds = run.seconds_left() / 2
-    solution = solve_sdp(
-        scaled(graph),
-        method,
-        gap,
-        seconds if math.isfinite(seconds) else None,
-        rounds=rounds,
-        callback=lambda step: record.report(),
-    )
-    if solution.status in ("time limit", "interrupted"):
-        run.status = solution.status
+    time_limit = seconds if math.isfinite(seconds) else None
+    # A round can be long, and the solver stops well at any point.
+    with interrupts.watched(patient=False):
+        solution = solve_sdp(scaled(graph), method, gap, time_limit, rounds=rounds, callback=report)
+    if solution.status == "time limit":
+        run.status = "time limit"
     if run.embedding == "none":
         run.embedding = "sdp"
     return solution
+
+
+def _stop_if_interrupted(solution: SDPSolution) -> None:
+    """The solver catches Ctrl-C, but the whole run is to end."""
+    if solution.status == "interrupted":
+        raise KeyboardInterrupt
 
 
 class _Annealer:

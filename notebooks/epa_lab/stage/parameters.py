@@ -107,4 +107,5 @@ _RULES: dict[str, Callable[[str, Any], None]] = {
     "theorem1_instances": partial(_instances, most=MAX_SEARCH_VERTICES, may_be_empty=True),
     "tol": lambda _, value: limits.check_tolerance(value),
     "twin_instances": partial(_instances, may_be_empty=True),
+    "work": partial(_whole, least=1),
 }

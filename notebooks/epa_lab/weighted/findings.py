@@ -13,12 +13,12 @@ def ratio(table: pd.DataFrame, column: str, over: str) -> float:
 
 
 def effect(runs: pd.DataFrame, column: str, over: str) -> str:
-    """How one start compares with another, over runs that are paired in rows."""
+    """The verb in "one start ... another", from runs that are paired in rows."""
     logs = np.log(runs[column] / runs[over])
     if len(logs) < 2 or abs(logs.mean()) <= _CLEAR * sem(logs):
-        return "not clearly narrower or wider"
+        return "shows no clear gain over"
     change = float(np.expm1(logs.mean()))
-    return f"{abs(change):.0%} {'narrower' if change < 0 else 'wider'}"
+    return f"gains {-change:.1%} over" if change < 0 else f"loses {change:.1%} to"
 
 
 def benchmark_headlines(table: pd.DataFrame) -> list[str]:

@@ -38,7 +38,7 @@ def _descend(graph: WeightedGraph, order: Ints) -> Ints:
 
 
 def _rcm_at_each_threshold(graph: WeightedGraph, order: Ints) -> Ints:
-    """One order to a row. All thresholded copies are blocks of one matrix, which one call orders."""
+    """One order to a row. The thresholded copies are blocks of one matrix, to need only one call."""
     n, size = graph.n, graph.n * len(_THRESHOLDS)
     heavy = np.flatnonzero(graph.weights >= _THRESHOLDS[0])
     block, kept = np.nonzero(graph.weights[heavy] >= _THRESHOLDS[:, None])
