@@ -71,3 +71,7 @@ def test_links_lead_somewhere():
 def test_executed_notebooks_hold_no_local_path():
     for notebook in OUTPUTS.glob("notebooks/*.ipynb"):
         assert not re.search(r"site-packages|ipykernel_|\s/(tmp|home|root)/", notebook.read_text())
+
+
+def test_each_figure_has_a_vector_copy():
+    assert all(png.with_suffix(".svg").exists() for png in OUTPUTS.glob("figures/**/*.png"))

@@ -11,8 +11,9 @@ from imports import ROOT
 from ruamel.yaml import YAML
 
 from epa_core import theory
+from epa_lab.paper import printed
 from epa_lab.show import answer, plots, tables
-from epa_lab.stage import outputs, parallel
+from epa_lab.stage import outputs, parallel, parameters
 from epa_lab.stage.parameters import ParameterError
 
 SMALL = YAML(typ="safe").load(ROOT / "tests" / "small_params.yaml")
@@ -25,6 +26,8 @@ NUMBERS = {f"table{k}": k for k in (1, 2, 3, 4)} | {
     "certificates": 10,
     "errata": 11,
     "summary": 0,
+    "own_matrix": 12,
+    "tour": "tour",
 }
 WRONG = [None, "many", -1, 1.5e9, True, [None], {"a": 1}]
 
@@ -44,7 +47,7 @@ def play(tmp_path, monkeypatch):
         shown, names = [], {}
         monkeypatch.setattr(tables, "display", lambda markdown: shown.append(markdown.data))
         monkeypatch.setattr(answer, "give", shown.append)
-        (notebook,) = ROOT.glob(f"notebooks/{NUMBERS[chapter]:02}_*.ipynb")
+        (notebook,) = ROOT.glob(f"notebooks/{NUMBERS[chapter]:02}*.ipynb")
         for cell in nbformat.read(notebook, 4).cells:
             if cell.cell_type == "code":
                 exec(cell.source, names)
@@ -75,7 +78,7 @@ def test_what_the_parameters_do_not_reach_is_not_tested(play, tmp_path):
         "lemmas": {"atlas_vertices": 2, "random_pairs": 0, "theorem1_instances": []},
         "projections": {"instances": ["P_2"], "seeds": 1, "projections": 1},
     }
-    for chapter in NUMBERS:
+    for chapter in list(NUMBERS)[:-2]:  # those on the paper
         text = play(chapter, **least.get(chapter, {}))
         assert not re.search(r"\b0 of (the )?0\b|\bnan\b|<NA>|None", text), chapter
         assert "not tested" in text or chapter == "lemma4", chapter
@@ -105,3 +108,41 @@ def test_an_amended_graph_is_counted_apart(play, tmp_path):
     metrics = json.loads((tmp_path / "scratch" / "metrics" / "table4.json").read_text())
     assert metrics["sdp_values_that_differ"] == 1
     assert round(metrics["largest_gap_ppb"], 5) > 0  # as `dvc metrics diff` shows it
+
+
+def commit(clone, *names):
+    """Give the empty clone these results of the real one."""
+    for name in names:
+        (clone / "outputs" / name).parent.mkdir(exist_ok=True)
+        shutil.copy(ROOT / "outputs" / name, clone / "outputs" / name)
+
+
+def test_the_summary_does_not_mix_a_table_run_by_hand_with_committed_results(play, tmp_path):
+    commit(tmp_path, *printed.TABLES, "metrics/conjecture1.json", "tables/embeddings.csv")
+    committed = play("summary")
+    outputs.save("tables/table3.csv", tables.load_table("table3").head(2).to_csv())
+    assert play("summary") == committed
+    assert len((tmp_path / "scratch" / "summary.md").read_text().split()) <= 150
+
+
+def test_a_wider_row_that_was_not_tried_is_not_called_unexplained(play, tmp_path):
+    commit(tmp_path, "tables/table3.csv", "tables/table4.csv")
+    tried = ["K_5_10_15_20"]
+    text = play("projections", instances=tried, twin_instances=tried, seeds=1, tol=1e-3)
+    assert "neither chance nor these embeddings account for: none" in text
+    assert re.search(r"no other embedding was tried on [^.]*`K_10_20_30_40`", text)
+
+
+def test_the_chapters_take_each_graph_that_the_tour_suggests():
+    cells = nbformat.read(ROOT / "notebooks" / "tour.ipynb", 4).cells
+    (suggestion,) = [cell.source for cell in cells if "try the tree" in cell.source]
+    names = re.findall(r"`(\w+_\d+)`", suggestion)
+    assert len(names) > 2
+    parameters.check(instances=names)
+    with pytest.raises(ParameterError, match="needs a known bandwidth"):
+        parameters.check(instances=["mesh_24"])
+
+
+def test_the_solver_is_the_one_that_the_parameters_name(play):
+    play("table2", instances=["K_7"], method="admm", tol=1e-5)
+    assert tables.load_table("table2").method.tolist() == ["admm"]

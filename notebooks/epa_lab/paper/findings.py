@@ -57,7 +57,7 @@ def embeddings_finding(metrics: Mapping[str, Any]) -> str:
     """From the counts of `printed.wider_rows`."""
     if not metrics["wider"]:
         return ""
-    text = f"""The paper's SDP has many optimal embeddings, and the choice matters: on
+    text = f"""The paper's SDP can have many optimal embeddings. On
         {metrics["wider_matched"]} of the {metrics["wider_studied"]} wider rows that we studied,
         another optimal embedding typically matches or beats the paper's run."""
     return if_tested(metrics["wider_studied"], "The cause of the wider bands", text)
@@ -157,8 +157,8 @@ def _plain_bands(same: pd.DataFrame, wider: Mapping[str, int]) -> str:
         graphs, a narrower one on {(change < 0).sum()} and a wider one on {(change > 0).sum()} (one
         seed)."""
     if wider["wider_matched"]:
-        text += f""" On {wider["wider_matched"]} of those, another optimal solution of the SDP
-        typically closes the gap."""
+        text += f""" On {wider["wider_matched"]} of the wider, another optimal solution of the
+        SDP typically closes the gap."""
     return if_tested(len(same), "The printed bandwidths", text)
 
 

@@ -9,7 +9,7 @@ import epa_tools
 from epa_core.sdp.certificate import Dual
 from epa_core.sdp.interval import Step
 from epa_tools.formats.read import GraphFile
-from epa_tools.minimize.record import Progress
+from epa_tools.run import Progress
 
 # Callers receive these, and have no need to import them.
 _RECEIVED = (Step, Dual, GraphFile, Progress)

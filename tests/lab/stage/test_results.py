@@ -1,6 +1,7 @@
 """What passes from one chapter to the next."""
 
 import signal
+import time
 from contextlib import suppress
 
 import pytest
@@ -9,7 +10,7 @@ from epa_core import families, solve_sdp
 from epa_lab.paper import solutions
 from epa_lab.report.experiment import run_epa
 from epa_lab.report.refinement import refine
-from epa_lab.stage import experiment, outputs
+from epa_lab.stage import experiment, outputs, parallel
 
 
 @pytest.fixture(autouse=True)
@@ -66,3 +67,14 @@ def test_the_released_calls_still_make_a_table():
     table = refine(run_epa(["C_6"], projections=20), effort=0.1, seed=0)
     widths = ["opt_gbp", "opt_epa", "bound_beta", "refined", "refined_without_sdp"]
     assert table.loc[0, widths].tolist() == [2] * 5
+
+
+def test_the_caller_can_work_while_the_workers_do(clone, monkeypatch):
+    def wait(_):
+        deadline = time.monotonic() + 20
+        while not (clone / "begun").exists() and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return (clone / "begun").exists()
+
+    monkeypatch.setattr(parallel, "cpu_count", lambda: 2)
+    assert all(experiment.run_each(wait, ["P_2", "P_3"], meanwhile=(clone / "begun").touch))
