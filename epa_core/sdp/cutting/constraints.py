@@ -63,6 +63,7 @@ class Constraints:
         self._all_edges = whole.m
         self._first_cut = n + len(edges)
         self.graph = whole.with_edges(self._edges)
+        self._ends = tuple(self.graph.edges.T.copy())  # contiguous, for quick indexing
         self.inequalities: list[Inequality] = [*edges, *cuts]
         self.size = self._first_cut + len(cuts)
         self.equalities = self.fixed = n
@@ -79,10 +80,12 @@ class Constraints:
 
     def apply(self, matrix: Floats) -> Floats:
         """A(matrix), for a symmetric matrix."""
-        i, j = self.graph.edges.T
-        edges = (matrix[i, j] - matrix[i, i]) + (matrix[i, j] - matrix[j, j])
-        cuts = np.einsum("cj,cj->c", self._v, matrix[self._rows])
-        return np.concatenate([np.diag(matrix), edges, cuts])
+        i, j = self._ends
+        diagonal = matrix.diagonal()
+        between = matrix[i, j]
+        edges = (between - diagonal[i]) + (between - diagonal[j])
+        cuts = np.einsum("cj,cj->c", self._v, matrix.take(self._rows, axis=0))
+        return np.concatenate([diagonal, edges, cuts])
 
     def slacks(self, gram: Floats, b: float) -> Floats:
         """By how much each constraint holds. A violation is negative."""
@@ -91,7 +94,7 @@ class Constraints:
     def adjoint(self, y: Floats) -> Floats:
         """A'(y), the combination of the constraint matrices."""
         n = self.graph.n
-        i, j = self.graph.edges.T
+        i, j = self._ends
         diagonal, edges, cuts = self._split(y)
         half = self._u @ (self._v * (cuts[:, None] / 2))
         half[i, j] += edges
@@ -195,8 +198,8 @@ class Constraints:
 
     def _across_edges(self, rows: Floats, first: int = 0) -> Floats:
         """`rows` times e_i - e_j, for each edge ij from the `first` on."""
-        i, j = self.graph.edges[first:].T
-        return rows.take(i, axis=1) - rows.take(j, axis=1)
+        i, j = self._ends
+        return rows.take(i[first:], axis=1) - rows.take(j[first:], axis=1)
 
     def _split(self, y: Floats) -> tuple[Floats, Floats, Floats]:
         """The parts that belong to the diagonal, the edges and the cuts."""

@@ -130,11 +130,11 @@ class NewtonSystem:
 
     def _factorise(self) -> Floats:
         """M's Cholesky factor. Near the optimum rounding can spoil it, and a ridge then helps."""
-        of_slacks = np.pad(self._slack_over_y, (self._constraints.equalities, 0))
+        of_slacks = np.concatenate([np.zeros(self._constraints.equalities), self._slack_over_y])
         for ridge in _RIDGES:
             # The factor overwrites M, which is the largest array of a solve.
             schur = self._constraints.schur(self._point.gram, self.inverse)
-            np.fill_diagonal(schur, np.diag(schur) * (1 + ridge) + of_slacks)
+            np.fill_diagonal(schur, schur.diagonal() * (1 + ridge) + of_slacks)
             with threads_for(len(schur)):
                 factor, failed = linalg.lapack.dpotrf(
                     schur.T, lower=True, overwrite_a=True, clean=False

@@ -15,7 +15,7 @@ from epa_core.oracle import alpha, projection_step
 from epa_core.sdp.certificate import Dual
 from epa_core.sdp.first_order.anderson import Anderson
 from epa_core.sdp.first_order.simplex import simplex_level
-from epa_core.sdp.interval import Interval
+from epa_core.sdp.interval import Interval, OutOfTime
 from epa_core.sdp.threads import threads_for
 
 _ITERATIONS_PER_ROUND = 20  # a round ends with a certificate, which costs several iterations
@@ -28,14 +28,20 @@ def admm(interval: Interval, patience: int) -> None:
     splitting = _Splitting(interval.graph)
     state = splitting.start()
     accelerator = Anderson(len(state))
-    for iteration in count(1):
-        interval.seconds_left(flops=_ITERATION_FLOPS * interval.graph.n**3)
-        move = splitting.move(state)
-        if iteration % _ITERATIONS_PER_ROUND == 0:
-            interval.offer(*splitting.solution())
-            if interval.closed or interval.stalled(patience):
-                return
-        state = accelerator.next(state, move)
+    latest = None
+    try:
+        for iteration in count(1):
+            interval.seconds_left(flops=_ITERATION_FLOPS * interval.graph.n**3)
+            move, latest = splitting.move(state)
+            if iteration % _ITERATIONS_PER_ROUND == 0:
+                interval.offer(*splitting.solution(latest))
+                if interval.closed or interval.stalled(patience):
+                    return
+            state = accelerator.next(state, move)
+    except (OutOfTime, KeyboardInterrupt):
+        if latest:  # a round can be long, and its unfinished iterate is worth a certificate
+            interval.certify(*splitting.solution(latest))
+        raise
 
 
 class _Projections(NamedTuple):
@@ -67,8 +73,8 @@ class _Splitting:
         distances = alpha(n - 1) * (1 - np.eye(n))
         return self._pack(distances, distances, distances[self._ends])
 
-    def move(self, state: Floats) -> Floats:
-        """Project each copy, and return the way from these projections to their consensus."""
+    def move(self, state: Floats) -> tuple[Floats, _Projections]:
+        """Project each copy. The move leads from these projections to their consensus."""
         n = self._graph.n
         cone, rows, edges = self._unpack(state)
         to_cone = _step_to_cone(cone)
@@ -84,17 +90,16 @@ class _Splitting:
         distances = np.minimum(mean, 2 * n**2)
         np.fill_diagonal(distances, 0)
 
-        self._latest = _Projections(cone + to_cone, to_rows, overlength, mean, distances)
-        return self._pack(
+        move = self._pack(
             distances - cone - to_cone,
             distances - rows - to_rows,
             distances[self._ends] - edges + overlength,
         )
+        return move, _Projections(cone + to_cone, to_rows, overlength, mean, distances)
 
-    def solution(self) -> tuple[Floats, Dual]:
+    def solution(self, latest: _Projections) -> tuple[Floats, Dual]:
         """The Y and the dual point of the latest move."""
         n = self._graph.n
-        latest = self._latest
         weights = self._penalty * self._edge_weight * latest.overlength
         over_cap = np.maximum(latest.mean - 2 * n**2, 0)
         pairs = self._penalty * (latest.to_rows - self._pair_weights * over_cap)
