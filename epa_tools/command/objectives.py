@@ -29,10 +29,10 @@ class Row(NamedTuple):
 SPECIAL_FLAGS = ("plain", "certificate", "matrix", "picture")
 OBJECTIVES = {
     "bandwidth": Row("minimize_bandwidth", SPECIAL_FLAGS, ("embedding",)),
-    "cutwidth": Row("minimize_cutwidth", ("matrix", "picture")),
-    "edge-bandwidth": Row("minimize_edge_bandwidth", ()),
+    "cutwidth": Row("minimize_cutwidth", ("certificate", "matrix", "picture")),
+    "edge-bandwidth": Row("minimize_edge_bandwidth", ("certificate",)),
     "topological-bandwidth": Row(
-        "minimize_topological_bandwidth", (), ("new_vertices", "subdivision")
+        "minimize_topological_bandwidth", ("certificate",), ("new_vertices", "subdivision")
     ),
     "weighted-bandwidth": Row(
         "minimize_weighted_bandwidth", SPECIAL_FLAGS, ("input_width", "embedding")

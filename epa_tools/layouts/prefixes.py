@@ -1,7 +1,14 @@
-"""Build an order from the left, keeping a beam of vertex sets whose cuts are within a target.
+"""The beam: build an order from the left, keeping only prefixes that stay within a target width.
 
-What can follow a prefix depends only on its set of vertices. If the beam never overflows, the
-search is exhaustive, and a failure proves that the target cannot be met.
+What can follow a prefix depends only on its set of vertices, so a *layer* holds sets of one size.
+The *gain* of a vertex is what placing it next would add to the cut: its edges to vertices not yet
+placed, less those to the set. Each layer gives the next in three steps:
+
+1. *Offer* each set with each vertex that fits within the target.
+2. *Select* the offers of least rank, if they are more than the beam is wide.
+3. *Place* the vertex of each offer that is left.
+
+A search that never has to select is exhaustive: if it fails, no order meets the target.
 """
 
 from typing import NamedTuple
@@ -11,124 +18,256 @@ from numpy.typing import NDArray
 
 from epa_core.arrays import Floats, Ints
 from epa_core.graph import Graph
-from epa_tools.compiled import kernel
+from epa_tools.orderings.kernels import loop, step
 
-_PLACED = 2**14  # added to the gain of a vertex in the prefix; gains are 16-bit
-_MOST_VERTICES = 4000  # each set costs a pass over all vertices, and gains must stay under _PLACED
-_HALVINGS = 14  # of the range of ranks, to find the best; a sort takes far longer to compile
-_SLOTS = 16  # for each place in the beam, in the table that spots a set offered twice
+MOST_VERTICES = 4000  # each set costs a pass over all vertices, and gains have 16 bits
+_PLACED = 2**14  # added to the gain of a vertex in the set, to tell it from the others
+_HIGHEST_GAIN = _PLACED // 2  # above every degree, and below the gain of every placed vertex
+_SLOTS = 16  # for each set of a layer, in the table that spots a set offered twice
+_HALVINGS = 14  # of the range of ranks, to select; a sort takes far longer to compile
+
+
+class Network(NamedTuple):
+    """A graph, in which edges may be parallel, and the measure of its orders.
+
+    The width at a vertex is the mean of the cuts on its two sides, plus half of its `surplus`.
+    If `counts_gaps`, no cut may exceed the target either.
+    """
+
+    starts: Ints
+    neighbours: Ints
+    surplus: Ints
+    counts_gaps: bool
+
+    @classmethod
+    def of(cls, graph: Graph, modified: bool = False) -> "Network":
+        """For the cutwidth, or if `modified` for one more than the edges over any vertex."""
+        surplus = 2 - graph.degrees if modified else np.zeros(graph.n, np.int64)
+        return cls(*graph.neighbour_lists, surplus, counts_gaps=not modified)
+
+    @property
+    def n(self) -> int:
+        return len(self.surplus)
 
 
 class Outcome(NamedTuple):
-    """An order within the target or None, and whether no set was dropped."""
+    """An order within the target or None, whether no set was dropped, and the work done."""
 
     order: Ints | None
     exhaustive: bool
+    work: int
 
 
-def widest_beam(graph: Graph, work: float) -> int:
-    """The beam that costs about this much, in the units of `anneal`. It may be zero."""
-    per_set = graph.n / 4 + 100
-    return int(work / (graph.n * per_set)) if graph.n <= _MOST_VERTICES else 0
+class _Rules(NamedTuple):
+    target: int
+    highest_cut: int
+    guide: Floats  # what each vertex adds to the rank of a set, besides its gain
+    keys: Ints  # the hash of a set is the exclusive or of its vertices' keys
+    may_select: bool
 
 
-def extend(
-    graph: Graph, target: int, beam: int, modified: bool, guide: Floats | None = None
-) -> Outcome:
-    """Sets are ranked by their cut plus their sum of `guide`. Without one, overflow ends it."""
-    order, keys = np.full(graph.n, -1), np.random.default_rng(0).integers(2**62, size=graph.n)
-    # For the sets of one size and of the next: what each vertex would add to the cut, the cut, a
-    # hash of the set, and its rank.
-    gains = np.empty((2, beam, graph.n), np.int16)
-    (cut, key), rank = np.zeros((2, 2, beam), np.int64), np.zeros((2, beam))
-    gains[0, 0], (starts, neighbours) = graph.degrees, graph.neighbour_lists
-    exhaustive = _extend(
-        starts, neighbours, graph.degrees, keys, np.zeros(graph.n) if guide is None else guide,
-        gains, cut, key, rank, order, target, modified, guide is None,
-    )  # fmt: skip
-    return Outcome(order if order[0] >= 0 else None, exhaustive)
+class _Layer(NamedTuple):
+    """A row for each set."""
 
+    gains: NDArray[np.int16]
+    cut: Ints
+    rank: Floats
+    hash: Ints
 
-@kernel()
-def _extend(
-    starts: Ints, neighbours: Ints, degrees: Ints, keys: Ints, guide: Floats,
-    gains: NDArray[np.int16], cut: Ints, key: Ints, rank: Floats, order: Ints,
-    target: int, modified: bool, give_up: bool,
-) -> bool:  # fmt: skip
-    """Fills `order` on success. Returns whether every set was kept.
-
-    An offer is a set s with one more vertex v, written as s * n + v.
-    """
-    _, beam, n = gains.shape
-    steps, table = np.empty((n, beam), np.int64), np.empty(_SLOTS * beam, np.int64)
-    offers, scores = np.empty(2 * beam + n, np.int64), np.empty(2 * beam + n)
-    count, whole = 1, True
-
-    def allowed(old: int, s: int, v: int) -> bool:
-        gain = gains[old, s, v]
-        return (
-            gain <= n and cut[old, s] + ((gain - degrees[v]) // 2 if modified else gain) <= target
+    @classmethod
+    def empty(cls, beam: int, n: int) -> "_Layer":
+        return cls(
+            gains=np.empty((beam, n), np.int16),
+            cut=np.zeros(beam, np.int64),
+            rank=np.zeros(beam),
+            hash=np.zeros(beam, np.int64),
         )
 
-    def repeated(old: int, s: int, v: int) -> bool:
-        """Whether the table knows the set. A proof does not take the hash's word for it."""
-        slot = (key[old, s] ^ keys[v]) % len(table)
-        t, u = divmod(table[slot], n)
-        same = t >= 0 and key[old, t] ^ keys[u] == key[old, s] ^ keys[v]
-        for w in range(n if same and give_up else 0):
-            same &= (gains[old, s, w] > n or w == v) == (gains[old, t, w] > n or w == u)
-        table[slot] = s * n + v
-        return same
 
+class _Offers(NamedTuple):
+    """The *move* that adds vertex v to the set in row s is the number s * n + v."""
+
+    moves: Ints
+    ranks: Floats
+    seen: Ints  # by hash, the latest move that led to a set, or -1
+
+
+def work_per_set(n: int) -> int:
+    """In the units of `anneal`: a pass over the vertices, and the handling of the set's offers."""
+    return n // 4 + 100
+
+
+def widest_beam(n: int, work: float) -> int:
+    """The beam that costs about this much on n vertices. It may be zero."""
+    return int(work / (n * work_per_set(n))) if n <= MOST_VERTICES else 0
+
+
+def extend(network: Network, target: int, beam: int, guide: Floats | None = None) -> Outcome:
+    """Look for an order within `target`, with at most `beam` sets in a layer.
+
+    The rank of a set is its cut plus its sum of `guide`. Without a guide the search is for a
+    proof, and gives up when it would have to select.
+    """
+    n = network.n
+    rules = _Rules(
+        target=target,
+        highest_cut=target if network.counts_gaps else len(network.neighbours),
+        guide=np.zeros(n) if guide is None else guide,
+        keys=np.random.default_rng(0).integers(2**62, size=n),
+        may_select=guide is not None,
+    )
+    first = _Layer.empty(beam, n)
+    first.gains[0] = np.diff(network.starts)  # the empty set
+    room = 2 * beam + n  # selection waits for twice the beam, and one set makes up to n offers
+    offers = _Offers(np.empty(room, np.int64), np.empty(room), np.empty(_SLOTS * beam, np.int64))
+    history = np.empty((n, beam), np.int64)
+    found, exhaustive, sets = _search(network, rules, first, _Layer.empty(beam, n), offers, history)
+    return Outcome(_trace_back(history) if found else None, exhaustive, sets * work_per_set(n))
+
+
+def _trace_back(history: Ints) -> Ints:
+    """`history[size, s]` is the move that made row s of the layer after that size."""
+    n = len(history)
+    order = np.empty(n, np.int64)
+    row = 0
+    for size in reversed(range(n)):
+        row, order[size] = divmod(history[size, row], n)
+    return order
+
+
+@loop
+def _search(
+    network: Network, rules: _Rules, layer: _Layer, spare: _Layer, offers: _Offers, history: Ints
+) -> tuple[bool, bool, int]:
+    """Whether the full set was reached, whether no set was dropped, and the number of sets."""
+    n, beam = history.shape
+    count = 1
+    total = 1
+    exhaustive = True
     for size in range(n):
-        old, new, offered, bar = size % 2, 1 - size % 2, 0, np.inf
-        table[:] = -1
-        for s in range(count):
-            first, last, most = 0, n, min(n, bar - rank[old, s])
-            for v in range(n):
-                # A vertex that does not raise the cut can be placed at once, at no loss.
-                if gains[old, s, v] <= 0 and allowed(old, s, v):
-                    first, last = v, v + 1
-                    break
-            for v in range(first, last):
-                if gains[old, s, v] <= most and allowed(old, s, v):
-                    score = rank[old, s] + gains[old, s, v] + guide[v]
-                    if score < bar and not repeated(old, s, v):
-                        offers[offered], scores[offered] = s * n + v, score
-                        offered += 1
-            if offered > (2 * beam if s < count - 1 else beam):
-                if give_up:
-                    return False
-                (offered, bar), whole = _keep_least(offers, scores, offered, beam), False
-        if (count := offered) == 0:
-            return whole
-        for k in range(count):
-            s, v = divmod(offers[k], n)
-            steps[size, k], key[new, k] = offers[k], key[old, s] ^ keys[v]
-            cut[new, k], rank[new, k] = cut[old, s] + gains[old, s, v], scores[k]
-            for u in range(n):
-                gains[new, k, u] = gains[old, s, u]
-            gains[new, k, v] += _PLACED
-            for j in range(starts[v], starts[v + 1]):
-                gains[new, k, neighbours[j]] -= 2
-    s = 0
-    for size in range(n - 1, -1, -1):
-        s, order[size] = divmod(steps[size, s], n)
-    return whole
-
-
-@kernel()
-def _keep_least(offers: Ints, scores: Floats, offered: int, most: int) -> tuple[int, float]:
-    """Move the best offers, nearly `most` of them, to the front: their number, and a bar above."""
-    low, high, kept = np.inf, -np.inf, 0
-    for k in range(offered):
-        low, high = min(low, scores[k]), max(high, scores[k])
-    for _ in range(_HALVINGS):
-        middle, under = (low + high) / 2, 0
+        for slot in range(len(offers.seen)):
+            offers.seen[slot] = -1
+        offered = 0
+        bar = np.inf  # an offer of this rank or more would not be selected
+        for row in range(count):
+            offered = _offer(network, rules, layer, row, bar, offers, offered)
+            is_last = row == count - 1
+            if offered > (beam if is_last else 2 * beam):
+                if not rules.may_select:
+                    return False, False, total + offered
+                offered, bar = _select(offers, offered, beam)
+                exhaustive = False
+        if offered == 0:
+            return False, exhaustive, total
         for k in range(offered):
-            under += scores[k] <= middle
-        low, high = (middle, high) if under <= most else (low, middle)
+            history[size, k] = offers.moves[k]
+            _place(network, rules, layer, offers, k, spare)
+        layer, spare = spare, layer
+        count = offered
+        total += count
+    return True, exhaustive, total
+
+
+@step
+def _offer(
+    network: Network, rules: _Rules, layer: _Layer, row: int, bar: float,
+    offers: _Offers, offered: int,
+) -> int:  # fmt: skip
+    """Append the offers of one set, and return how many there are now."""
+    n = len(network.surplus)
+    free = _free_vertex(network, rules, layer, row)
+    first, end = (0, n) if free < 0 else (free, free + 1)
+    most_gain = min(_HIGHEST_GAIN, rules.highest_cut - layer.cut[row], bar - layer.rank[row])
+    for v in range(first, end):
+        gain = layer.gains[row, v]
+        if gain <= most_gain and _fits(network, rules, layer, row, v):
+            rank = layer.rank[row] + gain + rules.guide[v]
+            if rank < bar and not _is_repeat(rules, layer, row, v, offers.seen):
+                offers.moves[offered] = row * n + v
+                offers.ranks[offered] = rank
+                offered += 1
+    return offered
+
+
+@step
+def _free_vertex(network: Network, rules: _Rules, layer: _Layer, row: int) -> int:
+    """A vertex that fits and does not raise the cut, or -1.
+
+    No other need be offered. Gains only fall as a set grows, so placing it now raises no later cut.
+    """
+    for v in range(len(network.surplus)):
+        if layer.gains[row, v] <= 0 and _fits(network, rules, layer, row, v):
+            return v
+    return -1
+
+
+@step
+def _fits(network: Network, rules: _Rules, layer: _Layer, row: int, v: int) -> bool:
+    """Whether the width at v, if it is placed next, is within the target."""
+    both_cuts = 2 * layer.cut[row] + layer.gains[row, v]
+    return both_cuts + network.surplus[v] <= 2 * rules.target
+
+
+@step
+def _is_repeat(rules: _Rules, layer: _Layer, row: int, v: int, seen: Ints) -> bool:
+    """Whether `seen` knows another move to the same set. To miss one only costs time."""
+    n = len(rules.keys)
+    new_hash = layer.hash[row] ^ rules.keys[v]
+    slot = new_hash % len(seen)
+    earlier = seen[slot]
+    seen[slot] = row * n + v
+    if earlier < 0:
+        return False
+    other_row, u = divmod(earlier, n)
+    same = layer.hash[other_row] ^ rules.keys[u] == new_hash
+    if same and not rules.may_select:  # a proof does not take the hash's word for it
+        for w in range(n):
+            in_this = (layer.gains[row, w] > _HIGHEST_GAIN) | (w == v)
+            in_other = (layer.gains[other_row, w] > _HIGHEST_GAIN) | (w == u)
+            same &= in_this == in_other
+    return same
+
+
+@step
+def _select(offers: _Offers, offered: int, beam: int) -> tuple[int, float]:
+    """Move nearly `beam` offers of least rank to the front. Returns their number, and the bar."""
+    bar = _bar(offers.ranks, offered, beam)
+    kept = 0
     for k in range(offered):
-        offers[kept], scores[kept] = offers[k], scores[k]
-        kept += scores[k] <= low and kept < most
-    return kept, low
+        offers.moves[kept] = offers.moves[k]
+        offers.ranks[kept] = offers.ranks[k]
+        kept += offers.ranks[k] <= bar and kept < beam
+    return kept, bar
+
+
+@step
+def _bar(ranks: Floats, offered: int, beam: int) -> float:
+    """By bisection, about the highest rank that at most `beam` offers stay within."""
+    low, high = np.inf, -np.inf
+    for k in range(offered):
+        low = min(low, ranks[k])
+        high = max(high, ranks[k])
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        within = 0
+        for k in range(offered):
+            within += ranks[k] <= middle
+        low, high = (middle, high) if within <= beam else (low, middle)
+    return low
+
+
+@step
+def _place(
+    network: Network, rules: _Rules, layer: _Layer, offers: _Offers, k: int, following: _Layer
+) -> None:
+    """Make offer k into row k of the following layer."""
+    n = len(network.surplus)
+    row, v = divmod(offers.moves[k], n)
+    following.cut[k] = layer.cut[row] + layer.gains[row, v]
+    following.rank[k] = offers.ranks[k]
+    following.hash[k] = layer.hash[row] ^ rules.keys[v]
+    for u in range(n):
+        following.gains[k, u] = layer.gains[row, u]
+    following.gains[k, v] += _PLACED
+    for j in range(network.starts[v], network.starts[v + 1]):
+        following.gains[k, network.neighbours[j]] -= 2  # its edge to v now closes, not opens

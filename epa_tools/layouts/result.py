@@ -1,28 +1,37 @@
 """What the three functions return."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count, islice
+from typing import ClassVar
 
 import numpy as np
 
 from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_core.labelling import Labelling, invert
-from epa_tools.layouts.cuts import cuts
-from epa_tools.minimize.driver import Status
+from epa_tools.bounds.proof import Proof
+from epa_tools.layouts.cuts import cut_width
+from epa_tools.minimize.driver import MinimizeResult
+from epa_tools.minimize.witness import proof_of
+from epa_tools.run import Bound, Status
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Layout:
-    """A layout of `graph`. `indices` numbers what stands at each place, and `order` names it."""
+    """A layout of `graph`. `indices` numbers what stands at each place, and `order` names it.
 
+    `proof` is what establishes `lower_bound`, for `save_certificate`. Its form may change.
+    """
+
+    objective: ClassVar[str]
     graph: Graph
     indices: Ints
     lower_bound: int
     bound_source: str
     status: Status
+    proof: Bound | None = field(default=None, kw_only=True)
 
     @cached_property
     def width(self) -> int:
@@ -33,6 +42,18 @@ class Layout:
     def optimal(self) -> bool:
         """Whether the layout is proven optimal."""
         return self.width == self.lower_bound
+
+    @property
+    def bound_program(self) -> str | None:
+        """Which SDP gave the bound, such as "middle cut". None if no SDP did."""
+        return self.proof.program if self.proof else None
+
+    def certified(self) -> Proof:
+        """The proof of `lower_bound`, in the verifier's terms."""
+        if not self.proof or not self.proof.value:
+            return Proof(self.objective, 0, "degree", np.arange(0), {})
+        argument, arrays = self.proof.witness
+        return Proof(self.objective, self.proof.value, argument, self.proof.vertices, arrays)
 
     def __repr__(self) -> str:
         return (
@@ -48,10 +69,13 @@ class CutwidthResult(Layout):
     Attributes
     ----------
     lower_bound, bound_source
-        A proven bound on the optimum, and its origin: "degree", "core", "search" or "sdp".
+        A proven bound on the optimum, and its origin: "degree", "core", "search", "sdp" or
+        "routing".
     status
         "finished", "time limit" or "interrupted".
     """
+
+    objective = "cutwidth"
 
     @property
     def order(self) -> Ints | list[Hashable]:
@@ -61,7 +85,7 @@ class CutwidthResult(Layout):
     @cached_property
     def width(self) -> int:
         """The most edges over any gap."""
-        return int(cuts(self.graph, self.indices).max())
+        return cut_width(self.graph, self.indices)
 
 
 class EdgeBandwidthResult(Layout):
@@ -75,6 +99,8 @@ class EdgeBandwidthResult(Layout):
         "finished", "time limit" or "interrupted".
     """
 
+    objective = "edge-bandwidth"
+
     @property
     def order(self) -> list[tuple[Hashable, Hashable]]:
         """The edge at each place, as a pair of vertices."""
@@ -84,10 +110,19 @@ class EdgeBandwidthResult(Layout):
     @cached_property
     def width(self) -> int:
         """The greatest distance between two edges that share a vertex."""
-        ends, places = self.graph.edges[self.indices].ravel(), np.arange(2 * self.graph.m) // 2
+        ends = self.graph.edges[self.indices].ravel()
+        places = np.arange(2 * self.graph.m) // 2
         first = np.full(self.graph.n, self.graph.m)
         np.minimum.at(first, ends, places)
         return int((places - first[ends]).max(initial=0))
+
+    def certified(self) -> Proof:
+        """The proof of a bound on the line graph's bandwidth, or else that by the degree."""
+        if not self.proof or not isinstance(self.proof.witness, MinimizeResult):
+            return super().certified()
+        band = proof_of(self.proof.witness)
+        arrays = {"edges": band.vertices, **band.arrays}
+        return Proof(self.objective, band.bound, band.argument, self.proof.vertices, arrays)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,18 +134,22 @@ class TopologicalResult(Layout):
     subdivided
         The subdivided graph, without labels. The new vertices are numbered from n.
     lower_bound, bound_source
-        A proven bound on the optimum, and its origin: "degree", "core", "search" or "sdp".
+        A proven bound on the optimum, and its origin: "degree", "core", "search", "sdp" or
+        "routing".
     status
         "finished", "time limit" or "interrupted".
     """
 
+    objective = "topological-bandwidth"
     subdivided: Graph
 
     @cached_property
     def new_vertices(self) -> list[Hashable]:
         """The next whole numbers if all labels are such, and otherwise "new_1", "new_2", ..."""
-        old, added = self.graph.labels or range(self.graph.n), self.subdivided.n - self.graph.n
-        if len(numbers := [int(v) for v in old if isinstance(v, int | np.integer)]) == len(old):
+        old = self.graph.labels or range(self.graph.n)
+        added = self.subdivided.n - self.graph.n
+        numbers = [int(v) for v in old if isinstance(v, int | np.integer)]
+        if len(numbers) == len(old):
             return list(islice(count(max(numbers) + 1), added))
         taken = set(old)
         return list(islice((name for k in count(1) if (name := f"new_{k}") not in taken), added))

@@ -12,8 +12,9 @@ from epa_core.graph import as_graph
 from epa_core.labelling import invert
 from epa_tools import minimize_cutwidth, minimize_edge_bandwidth, minimize_topological_bandwidth
 from epa_tools.layouts import prefixes
-from epa_tools.layouts.bisection import bisection_sdp, middle_cut_bound
-from epa_tools.layouts.cuts import anneal, cuts
+from epa_tools.layouts.annealing import anneal
+from epa_tools.layouts.bisection import bisection_sdp, prove_middle_cut
+from epa_tools.layouts.cuts import cuts
 from epa_tools.layouts.subdivision import subdivide
 
 FUNCTIONS = [minimize_cutwidth, minimize_edge_bandwidth, minimize_topological_bandwidth]
@@ -117,13 +118,15 @@ def test_an_exhaustive_beam_decides_a_target(modified):
     for seed in range(25):
         graph = nx.gnp_random_graph(7, 0.2 + seed / 40, seed=seed)
         best, graph = exact_cutwidth(graph, modified), as_graph(graph)
-        order = prefixes.extend(graph, best, 100, modified).order
+        network = prefixes.Network.of(graph, modified)
+        order = prefixes.extend(network, best + modified, 100).order
         assert cuts(graph, order, modified).max() == best
-        assert best == 0 or prefixes.extend(graph, best - 1, 100, modified) == (None, True)
+        assert prefixes.extend(network, best + modified - 1, 100)[:2] == (None, True)
 
 
 def test_a_beam_that_overflows_proves_nothing():
-    assert prefixes.extend(as_graph(nx.hypercube_graph(5)), 20, 5, False) == (None, False)
+    network = prefixes.Network.of(as_graph(nx.hypercube_graph(5)))
+    assert prefixes.extend(network, 20, 5)[:2] == (None, False)
 
 
 def test_annealing_narrows_a_random_order():
@@ -139,7 +142,8 @@ def test_the_sdp_bounds_the_middle_cut_whatever_the_multipliers():
         halves = itertools.combinations(graph, len(graph) // 2)
         least, graph = min(nx.cut_size(graph, half) for half in halves), as_graph(graph)
         assert 0.7 * least < bisection_sdp(graph, rng, lambda: None)[0] <= least
-        assert middle_cut_bound(graph, rng.normal(3, 0.2, graph.n), rng.normal(2)) <= least
+        anything = rng.normal(3, 0.2, graph.n), rng.uniform(0, 4)
+        assert prove_middle_cut(graph, np.ones(graph.n, int), *anything)[0] <= least
 
 
 def test_any_order_subdivides_to_its_modified_cutwidth_plus_one():
