@@ -2,9 +2,10 @@
 
 A split (v, p) parts the orderings into those with v at or before position p, and the rest. A
 branch ends where `windows.narrow` finds a contradiction. The splits, in the order in which they
-are made, are a proof that can be replayed.
+are made, are a proof that can be replayed. `splitting.py` chooses them.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,67 +13,109 @@ import numpy as np
 from epa_core.arrays import Floats, Ints
 from epa_core.graph import Graph
 from epa_core.labelling import invert
-from epa_tools.bounds.windows import WORK, Rules, narrow, restrict, rules_for
-from epa_tools.orderings.kernels import loop, signed, step
+from epa_tools.bounds.splitting import (
+    SHORT_SEARCH,
+    Guide,
+    Tuning,
+    freedom_of,
+    guide_for,
+    learn,
+    most_promising,
+    outermost,
+)
+from epa_tools.bounds.windows import BOTH_SIDES, WORK, Rules, narrow, restrict, rules_for
+from epa_tools.orderings.kernels import loop, step
 
+SLICE = 10_000_000  # work between two turns of the clock and of Ctrl-C
 _MOST_OPEN = 500  # a search with this many open branches gives up
+_PARENT = _MOST_OPEN  # the spare place in the stack, for the branch that is being split
 _SPLIT_COST = 4  # looks for each vertex, to choose a split and to copy and measure its branches
-_OFF_CENTRE = 0.3  # a split may move this share of its window from the middle, to be aligned
-# A split's promise is the product of the shares of freedom that its branches lose, each plus
-# _LEAST_LOSS. A vertex's impact follows the promise, tempered by a power, at a slow rate.
-_LEAST_LOSS, _TEMPER, _RATE = 0.01, 0.75, 0.1
-_OFF_GRID = 0.001  # the factor on a promise that defers a split, if the grid comes first
-_LOG_UNITS = 1024  # logarithms are kept as whole numbers, which add up faster
 
 
-class _Tree(NamedTuple):
-    """The open branches' windows and freedoms, the newest last, and a table of logarithms."""
+class _Stack(NamedTuple):
+    """The open branches, the newest last.
 
-    windows: Any
+    A branch's share of the tree is halved by each split above it that left two branches open.
+    """
+
+    windows: Any  # (branch, side, vertex)
     freedoms: Ints
-    logarithms: Any
-    origin: int  # the position with which splits are aligned
-    grid_first: bool
+    shares: Floats
 
 
 class Branching:
     """The search for one width, which can be advanced a little at a time.
 
-    With `impact`, it halves the window of the vertex whose splits have achieved most, and keeps
-    that record up to date. Without, it fills the first and the last positions one by one.
-    Splits are aligned with a position that lies `offset` widths from the middle of the line.
-    With an offset, the search makes every split on that grid before any finer one.
-    `width` may be an array with a limit for each edge. Splits are then not aligned.
+    Parameters
+    ----------
+    width
+        Or an array with a limit for each edge. Splits are then not aligned.
+    impact
+        With it, the search halves the window of the vertex whose splits have achieved most, and
+        keeps that record up to date. Without, it fills the first and last positions one by one.
+    offset
+        Splits are aligned with a position that lies so many widths from the middle of the line.
+        With an offset, the search makes every split on that grid before any finer one.
+
+    Attributes
+    ----------
+    used
+        The work so far, in looks at an edge.
     """
 
     def __init__(
-        self, graph: Graph, width: int | Ints, impact: Floats | None = None, offset: float = 0.0
+        self,
+        graph: Graph,
+        width: int | Ints,
+        impact: Floats | None = None,
+        offset: float = 0.0,
+        tuning: Tuning = SHORT_SEARCH,
     ) -> None:
-        n, self._rules = graph.n, rules_for(graph, width)
-        origin = n // 2 - 1 + int(offset * self._rules.width)
-        self._impact = np.empty(0) if impact is None else impact
-        logarithms = (_LOG_UNITS * np.log1p(np.arange(n))).astype(np.int32)
-        windows = np.empty((_MOST_OPEN + 1, 2, n), np.int32)
-        self._tree = _Tree(
-            windows, np.zeros(_MOST_OPEN + 1, np.int64), logarithms, origin, offset != 0
+        self._n = n = graph.n
+        self._rules = rules_for(graph, width)
+        self._guide = guide_for(n, self._rules.width, impact, offset, tuning)
+        self._stack = _Stack(
+            windows=np.empty((_MOST_OPEN + 1, 2, n), np.int32),
+            freedoms=np.zeros(_MOST_OPEN + 1, np.int64),
+            shares=np.ones(_MOST_OPEN + 1),
         )
-        windows[0] = n - 1
-        self._open = int(narrow(self._rules, windows[0], 3))
+        root = self._stack.windows[0]
+        root[:] = n - 1
+        self._open = int(narrow(self._rules, root, BOTH_SIDES))
         if self._open:
-            self._tree.freedoms[0] = logarithms[windows[0].sum(axis=0) + 1 - n].sum()
-        self._splits, self.used = [np.empty((0, 2), np.int32)], -int(self._rules.counters[WORK])
+            self._stack.freedoms[0] = self._guide.logarithms[root.sum(axis=0) + 1 - n].sum()
+        self._splits = [np.empty((0, 2), np.min_scalar_type(n))]
+        self.used = -int(self._rules.counters[WORK])
 
     def advance(self, work: int) -> None:
         """Search for about this many looks at an edge, and add them to `used`."""
-        splits = np.empty((work // (_SPLIT_COST * len(self._tree.logarithms)) + 1, 2), np.int32)
+        splits = np.empty((work // (_SPLIT_COST * self._n) + 1, 2), np.int32)
         self._rules.counters[WORK] = work
-        self._open, count = _search(self._rules, self._tree, self._open, self._impact, splits)
-        self._splits.append(splits[:count].copy())
+        self._open, count = _search(self._rules, self._guide, self._stack, self._open, splits)
+        self._splits.append(splits[:count].astype(self._splits[0].dtype))
         self.used += work - int(self._rules.counters[WORK])
+
+    def run(self, work: int, tick: Callable[[], object]) -> None:
+        """Advance until `used` has grown by `work`, in slices, before each of which `tick` runs."""
+        end = self.used + work
+        while self.used < end and not self.ended:
+            tick()
+            self.advance(min(SLICE, end - self.used))
+
+    @property
+    def decided(self) -> bool:
+        """Whether there is a `proof` or an `order`."""
+        return self._open == 0 or self._newest_is_fixed()
 
     @property
     def ended(self) -> bool:
-        return not (0 < self._open < _MOST_OPEN and self._tree.freedoms[self._open - 1])
+        """Decided, or given up with too many open branches."""
+        return self.decided or self._open == _MOST_OPEN
+
+    @property
+    def share_left(self) -> float:
+        """A rough measure of how much of the tree is still open, from 1 down to 0."""
+        return float(self._stack.shares[: self._open].sum())
 
     @property
     def proof(self) -> Ints | None:
@@ -82,9 +125,12 @@ class Branching:
     @property
     def order(self) -> Ints | None:
         """An ordering of this width, if one was found."""
-        if not self._open or self._tree.freedoms[self._open - 1]:
-            return None
-        return invert(self._tree.windows[self._open - 1, 0])
+        if self._open and self._newest_is_fixed():
+            return invert(self._stack.windows[self._open - 1, 0])
+        return None
+
+    def _newest_is_fixed(self) -> bool:
+        return bool(self._stack.freedoms[self._open - 1] == 0)
 
 
 def first_impact(graph: Graph) -> Floats:
@@ -93,44 +139,57 @@ def first_impact(graph: Graph) -> Floats:
 
 
 @loop
-def _search(rules: Rules, tree: _Tree, top: int, impact: Floats, splits: Any) -> tuple[int, int]:
-    """Depth first. Returns how many branches are open, and how many splits it has written."""
-    n, count = len(tree.logarithms), 0
-    while rules.counters[WORK] > 0 and 0 < top < _MOST_OPEN and tree.freedoms[top - 1]:
+def _search(rules: Rules, guide: Guide, stack: _Stack, top: int, splits: Any) -> tuple[int, int]:
+    """Depth first, from `top` open branches. Returns their new number, and that of the splits."""
+    parent = stack.windows[_PARENT]
+    count = 0
+    while rules.counters[WORK] > 0 and 0 < top < _MOST_OPEN and stack.freedoms[top - 1]:
         top -= 1
-        parent, freedom = tree.windows[_MOST_OPEN], tree.freedoms[top]
-        _copy(tree.windows[top], parent)
-        if len(impact):
-            v, p = _most_promising(parent, impact, tree, rules.width)
+        _copy(stack.windows[top], parent)
+        if len(guide.impact):
+            v, p = most_promising(guide, parent)
         else:
-            v, p = _outermost(parent, rules.starts)
-        splits[count, 0], splits[count, 1], count = v, p, count + 1
-        rules.counters[WORK] -= _SPLIT_COST * n
-
-        promise = 1.0
-        for side in range(1, -1, -1):
-            if _open_branch(rules, parent, tree.windows[top], side, v, p):
-                tree.freedoms[top] = _freedom(tree.windows[top], tree.logarithms)
-                promise *= _LEAST_LOSS + 1 - tree.freedoms[top] / freedom
-                top += 1
-        if len(impact):
-            impact[v] += _RATE * (promise**_TEMPER * n / _length(parent, v) - impact[v])
+            v, p = outermost(parent, rules.starts)
+        splits[count, 0] = v
+        splits[count, 1] = p
+        count += 1
+        rules.counters[WORK] -= _SPLIT_COST * parent.shape[1]
+        top = _split(rules, guide, stack, top, v, p)
     return top, count
+
+
+@step
+def _split(rules: Rules, guide: Guide, stack: _Stack, bottom: int, v: int, p: int) -> int:
+    """Put the parent's possible branches in its place, `bottom`. Returns how many are open."""
+    parent = stack.windows[_PARENT]
+    freedom = stack.freedoms[bottom]
+    share = stack.shares[bottom]
+    top = bottom
+    for side in range(1, -1, -1):
+        if _open_branch(rules, parent, stack.windows[top], side, v, p):
+            stack.freedoms[top] = freedom_of(guide, stack.windows[top])
+            top += 1
+    for branch in range(bottom, top):
+        stack.shares[branch] = share / (top - bottom)
+    if len(guide.impact):
+        learn(guide, parent, v, freedom, stack.freedoms[bottom:top])
+    return top
 
 
 @step
 def _open_branch(rules: Rules, parent: Ints, branch: Ints, side: int, v: int, p: int) -> bool:
     """Put v at or before p (side 0) or after it (side 1). Returns whether that can be."""
     n = parent.shape[1]
-    _copy(parent, branch)
+    limit = n - 2 - p if side else p
     # While the windows are their own mirror image, side 0 also covers the orderings whose mirror
     # image has v at or before p. So side 1 can keep v away from both ends.
-    first, limit = side * (not _symmetric(parent)), n - 2 - p if side else p
-    if first < side and 2 * limit < n - 1:
+    both_ends = side == 1 and _symmetric(parent)
+    if both_ends and 2 * limit < n - 1:
         return False
-    for changed in range(first, side + 1):
+    _copy(parent, branch)
+    for changed in range(0 if both_ends else side, side + 1):
         restrict(rules, branch, changed, v, limit)
-    return narrow(rules, branch, 1 << first | 1 << side)
+    return narrow(rules, branch, BOTH_SIDES if both_ends else 1 << side)
 
 
 @step
@@ -146,69 +205,3 @@ def _symmetric(last: Ints) -> bool:
     while v < last.shape[1] and last[0, v] == last[1, v]:
         v += 1
     return v == last.shape[1]
-
-
-@step
-def _length(last: Ints, v: int) -> int:
-    """How many positions are open to v, less one."""
-    return last[0, v] + last[1, v] + 1 - last.shape[1]
-
-
-@step
-def _freedom(last: Ints, logarithms: Ints) -> int:
-    """The logarithm of the product of all windows' sizes. It is zero when every vertex is fixed."""
-    total = 0
-    for v in range(last.shape[1]):
-        total += logarithms[np.uint32(_length(last, v))]
-    return total
-
-
-@step
-def _most_promising(last: Ints, impact: Floats, tree: _Tree, width: int) -> tuple[int, int]:
-    n, most, split = len(impact), 0.0, (0, 0)
-    for v in range(n):
-        promise = impact[v] * _length(last, v)
-        if promise > most:
-            p = _aligned_middle(n - 1 - last[1, v], last[0, v], tree, width)
-            if tree.grid_first and (p - tree.origin) % max(width, 1):
-                promise *= _OFF_GRID
-            if promise > most:
-                most, split = promise, (v, p)
-    return split
-
-
-@step
-def _aligned_middle(first: int, last: int, tree: _Tree, width: int) -> int:
-    """A position near the window's middle, a multiple of the width away from the origin.
-
-    Failing that, a multiple of half the width, and so on. The first rule carries such a limit to
-    the next multiple, so that the limits of many vertices coincide and the second rule bites.
-    """
-    middle, spacing = (first + last - 1) // 2, float(width)
-    leeway = (last - first) * (1 if tree.grid_first else _OFF_CENTRE)
-    while spacing > 1:
-        p = tree.origin + int(np.floor(np.rint((middle - tree.origin) / spacing) * spacing))
-        if first <= p < last and abs(p - middle) <= leeway:
-            return p
-        spacing /= 2
-    return middle
-
-
-@step
-def _outermost(last: Ints, starts: Ints) -> tuple[int, int]:
-    """At the end with fewer candidates for its next position, the most urgent of them."""
-    n = last.shape[1]
-    fewest, split = n + 1, (0, 0)
-    for side in range(2):
-        edge = candidates = chosen = earliest = -1
-        for v in range(n):
-            if _length(last, v) and last[1 - side, v] >= edge:
-                if last[1 - side, v] > edge:
-                    edge, candidates, earliest = last[1 - side, v], 0, n * n
-                candidates += 1
-                due = n * last[side, v] - signed(starts[v + 1] - starts[v])
-                if due < earliest:
-                    chosen, earliest = v, due
-        if candidates < fewest:
-            fewest, split = candidates, (chosen, edge - 1 if side else n - 1 - edge)
-    return split

@@ -23,6 +23,7 @@ from epa_tools.orderings.kernels import loop, signed, step, unsigned
 
 # The entries of `Rules.counters`.
 WORK, _HEAD, _TAIL = range(3)
+BOTH_SIDES = 0b11  # for `narrow`
 _VISIT = 6  # what a visit costs beyond its looks at edges
 
 
@@ -87,7 +88,10 @@ def _by_limit(graph: Graph, limits: Ints) -> tuple[Ints, Ints, Ints]:
 @step
 def restrict(rules: Rules, last: Ints, side: int, v: int, limit: int) -> None:
     """Lower `last[side, v]` to `limit`, and queue the neighbours that this may affect."""
-    starts, queue, queued, tail = rules.starts, rules.queue, rules.queued, rules.counters[_TAIL]
+    starts = rules.starts
+    queue = rules.queue
+    queued = rules.queued
+    tail = rules.counters[_TAIL]
     last[side, v] = limit
     for k in range(starts[v], starts[v + 1]):
         u = rules.neighbours[k]
@@ -107,7 +111,9 @@ def narrow(rules: Rules, last: Ints, sides: int) -> bool:
 
     Bit s of `sides` says that `last[s]` has changed since they were last applied.
     """
-    n, counters, possible = last.shape[1], rules.counters, True
+    n = last.shape[1]
+    counters = rules.counters
+    possible = True
     while possible and (sides or counters[_HEAD] < counters[_TAIL]):
         for _ in range(n):  # then the second rule gets a turn, and may end it sooner
             if not possible or counters[_HEAD] == counters[_TAIL]:
@@ -119,12 +125,14 @@ def narrow(rules: Rules, last: Ints, sides: int) -> bool:
                 limit = _latest_first_neighbour(rules, last[side], v) + rules.width
             if limit < last[side, v]:
                 restrict(rules, last, side, v, limit)
-                possible, sides = limit + last[1 - side, v] >= n - 1, sides | 1 << side
+                possible = limit + last[1 - side, v] >= n - 1
+                sides |= 1 << side
         for side in range(2):
             if possible and sides & 1 << side:
                 possible, moved = _count_places(rules, last, side)
-                sides = sides & ~(1 << side) | moved << (1 - side)
-    while counters[_HEAD] < counters[_TAIL]:
+                sides &= ~(1 << side)
+                sides |= moved << (1 - side)
+    while counters[_HEAD] < counters[_TAIL]:  # what a contradiction left waiting
         _next_in_queue(rules)
     return possible
 
@@ -140,14 +148,17 @@ def _next_in_queue(rules: Rules) -> tuple[int, int]:
 @step
 def _latest_first_neighbour(rules: Rules, last: Ints, v: int) -> int:
     """The first rule: the last position at which the first neighbour of v can stand."""
-    around, tally = rules.neighbours[rules.starts[v] : rules.starts[v + 1]], rules.tally
-    degree, earliest = len(around), len(last)
+    around = rules.neighbours[rules.starts[v] : rules.starts[v + 1]]
+    degree = len(around)
+    tally = rules.tally  # how many neighbours are due so long after the earliest
+    earliest = len(last)
     for k in range(degree):
         earliest = last[around[k]] if last[around[k]] < earliest else earliest
     for k in range(degree):
         delay = last[around[k]] - earliest
         tally[np.uint32(delay if delay < degree else degree)] += 1
-    surplus = overflow = 0  # of the neighbours due by a position, over the places from `earliest`
+    surplus = 0  # of the neighbours due by a position, over the places from `earliest`
+    overflow = 0
     for delay in range(degree):
         surplus += tally[delay] - 1
         overflow = surplus if surplus > overflow else overflow
@@ -177,15 +188,20 @@ def _latest_within_limits(rules: Rules, last: Ints, v: int) -> int:
 @step
 def _count_places(rules: Rules, last: Ints, side: int) -> tuple[bool, bool]:
     """The second rule. Returns whether it can be met, and whether it changed the other side."""
-    n, tally = last.shape[1], rules.tally
+    n = last.shape[1]
+    tally = rules.tally
     for v in range(n):
         tally[np.uint32(last[side, v])] += 1
-    due, filled, possible, moved = 0, 0, True, False
+    due = 0
+    filled = 0
+    possible = True
+    moved = False
     for h in range(n - 1):
         due += tally[h]
         tally[h] = filled  # the places before h that vertices due earlier are sure to fill
         if due > h:
-            filled, possible = due, possible and due == h + 1
+            filled = due
+            possible = possible and due == h + 1
     tally[n - 1] = filled
     if possible and filled:
         for v in range(n):

@@ -3,7 +3,7 @@
 from epa_core.arrays import Floats
 from epa_tools.bounds.branching import first_impact
 from epa_tools.bounds.counting import ball_bounds
-from epa_tools.minimize.proofs import branch, separate
+from epa_tools.minimize.proofs import branch, branch_long, separate
 from epa_tools.run import Record
 
 _WORK_PER_BALL = 20  # for each edge: so much of the whole work buys one breadth-first search
@@ -19,7 +19,8 @@ _SHALLOW = 4  # filling the line from its ends pays only if it is under this man
 _CATCHES_UP = 1.1  # a long search gains up to about this factor on a short one
 _GROWTH = 8  # a search grows about this much with each width,
 WITHIN_REACH = 2  # so only a gap of this many may yet be closed
-_MOST_CLOSING = 1_500_000_000  # work, for each unit of effort
+MOST_CLOSING = 1_500_000_000  # work, for each unit of effort
+_LONG_ABOVE = 4  # above this effort, the last turn goes to the long search
 
 
 class SmallBounds:
@@ -58,10 +59,15 @@ class SmallBounds:
         """A last turn, if the gap is within reach. Above effort 1 it gets most of the work."""
         record = self._record
         effort = record.run.effort
-        work = min(self._work * max(effort, 1) ** 2, _MOST_CLOSING * effort)
+        work = min(self._work * max(effort, 1) ** 2, MOST_CLOSING * effort)
         for gap in range(WITHIN_REACH, 0, -1):
-            if record.width - record.goal == gap:
-                branch(record, self._graph, int(work / _GROWTH ** (gap - 1)), self._impact)
+            if record.width - record.goal != gap:
+                continue
+            allowed = int(work / _GROWTH ** (gap - 1))
+            if effort > _LONG_ABOVE:
+                branch_long(record, allowed)
+            else:
+                branch(record, self._graph, allowed, self._impact)
 
     def _branch(self, share: float, impact: Floats | None) -> None:
         """A turn of the branching search, unless an SDP has left it hopelessly behind."""
