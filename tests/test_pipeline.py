@@ -49,6 +49,15 @@ def files_in(folder):
     return {file.relative_to(folder) for file in folder.rglob("*") if file.is_file()}
 
 
+def share_compiled_kernels(folder):
+    """The other tests need the same kernels, and whichever comes first compiles them for both."""
+    for package in ROOT.glob("epa_tools/**/__init__.py"):
+        cache = package.with_name("__pycache__")
+        cache.mkdir(exist_ok=True)
+        shutil.rmtree(folder / cache.relative_to(ROOT), ignore_errors=True)
+        (folder / cache.relative_to(ROOT)).symlink_to(cache)
+
+
 @pytest.fixture(scope="module")
 def stages():
     with Repo(str(ROOT)) as repo:
@@ -70,7 +79,9 @@ def first_run(tmp_path_factory, stages):
             (folder / "outputs" / file).unlink()
     shutil.copy(ROOT / "tests" / "small_params.yaml", folder / "params.yaml")
     shutil.copy(ROOT / "tests" / "watching.py", folder / "sitecustomize.py")
-    log = run(folder, "git init -q && dvc repro", OPENED_LOG=str(opened), PYTHONPATH=str(folder))
+    run(folder, "git init -q && echo __pycache__ >> .git/info/exclude")
+    share_compiled_kernels(folder)
+    log = run(folder, "dvc repro", OPENED_LOG=str(opened), PYTHONPATH=str(folder))
     (folder / "sitecustomize.py").unlink()
     run(folder, f"git add -A && {COMMIT}")
     return folder, log, opened
@@ -98,9 +109,9 @@ def test_each_stage_declares_what_it_imports_reads_and_writes(first_run, stages)
         watched.add(name)
         path = Path(re.sub(r"__pycache__/(\w+)\.cpython-\d+\.pyc$", r"\1.py", path))
         known = paths_of([*stages[name].deps, *stages[name].outs])  # params.yaml is a dep too
-        # Caches, the draft of an atomic write, and what only passes names on.
-        harmless = {"scratch", "__pycache__"} & set(path.parts) or path.suffix == ".tmp"
-        if not (is_among(path, known) or harmless or path.stem in ("__init__", "sitecustomize")):
+        is_cache = {"scratch", "__pycache__"} & set(path.parts)
+        only_passes_names_on = path.stem in ("__init__", "moved")
+        if not (is_among(path, known) or is_cache or only_passes_names_on):
             undeclared[name].add(str(path))
     assert watched == {name for name, stage in stages.items() if stage.outs}
     assert not undeclared, "add these to the stages' deps in dvc.yaml"
@@ -114,7 +125,7 @@ def test_each_chapter_opens_with_its_question_and_its_answer(first_run):
     for notebook in first_run[0].glob("outputs/notebooks/*.ipynb"):
         title, top = json.loads(notebook.read_text())["cells"][:2]
         assert "**Question.**" in "".join(title["source"]), notebook.name
-        shown = "".join(top["outputs"][0]["data"]["text/markdown"])
+        shown = "".join(line for out in top["outputs"] for line in out["data"]["text/markdown"])
         assert re.match(r"\*\*Answer\.\*\* .*\d", shown), notebook.name
 
 

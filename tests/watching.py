@@ -9,7 +9,7 @@ ROOT = os.getcwd() + os.sep  # noqa: PTH109 (pathlib is not loaded yet)
 def watch(event, arguments):
     if event == "open" and isinstance(arguments[0], str | os.PathLike):
         path = os.path.abspath(arguments[0])  # noqa: PTH100
-        if path.startswith(ROOT):
+        if path.startswith(ROOT) and os.path.isfile(path):  # noqa: PTH113
             os.write(LOG, f"{os.environ['DVC_STAGE']}\t{path.removeprefix(ROOT)}\n".encode())
 
 

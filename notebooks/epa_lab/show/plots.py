@@ -69,6 +69,7 @@ def new_figure(columns: int = 1, height: float = 3.8, *, sharey: bool = False) -
 def publish_figure(name: str, caption: str) -> None:
     """Save the current figure as PNG and SVG, and show it. The caption is also its alt text."""
     figure: Figure = plt.gcf()
+    _fix_layout(figure)
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
     save(f"figures/{name}.png", png.getvalue())
@@ -78,9 +79,16 @@ def publish_figure(name: str, caption: str) -> None:
     say(f"*{caption}*")
 
 
+def _fix_layout(figure: Figure) -> None:
+    """Find the layout once. Matplotlib would find it, and draw once more, for each format."""
+    figure.set_dpi(_DPI)
+    if layout := figure.get_layout_engine():
+        layout.execute(figure)
+        figure.set_layout_engine(None)
+
+
 def _as_svg(figure: Figure) -> str:
-    """A figure that has been drawn, with its coordinates cut to a hundredth of a point."""
-    figure.set_layout_engine("none")  # the layout is known, and finding it takes a second drawing
+    """The figure, with its coordinates cut to a hundredth of a point."""
     for cloud in figure.findobj(Collection):
         if max(len(cloud.get_offsets()), len(cloud.get_paths())) > _MOST_VECTOR_MARKS:
             cloud.set_rasterized(True)

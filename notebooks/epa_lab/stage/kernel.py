@@ -39,6 +39,7 @@ if __name__ == "__main__":
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     sys.modules.update(dict.fromkeys(_INTERACTIVE))  # type: ignore[arg-type]
 
+    import pandas  # noqa: F401 (every chapter needs it, and the runner is still loading papermill)
     from ipykernel.kernelapp import launch_new_instance
 
     launch_new_instance()
