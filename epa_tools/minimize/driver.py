@@ -41,7 +41,7 @@ class MinimizeResult(Labelling):
 
     @property
     def bound_program(self) -> str | None:
-        """Which SDP gave the bound, such as "separation" or "sparse". None if no SDP did."""
+        """Which SDP gave the bound: "subsets", "separation" or "sparse". None if no SDP did."""
         return self.proof.program
 
     @property
@@ -82,9 +82,10 @@ def minimize_bandwidth(
     graph
         A NetworkX graph, a SciPy sparse matrix, a square array, or the path of a file.
     seed
-        Fixes the answer, for a given effort, on any number of cores.
+        Fixes the answer of a run that ends by itself, on any number of cores.
     time_limit
-        Seconds. It only cuts a run short. So does Ctrl-C; both return the best so far.
+        Seconds, which go in turns to whichever component is widest. At the limit, as after Ctrl-C,
+        the best so far is returned.
     effort
         Scales the work, which is counted and not timed.
     sdp
