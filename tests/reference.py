@@ -1,5 +1,6 @@
 """Slow, plain answers to test against. Nothing here uses `epa_core`."""
 
+from functools import cache
 from itertools import combinations, permutations
 
 import networkx as nx
@@ -22,21 +23,29 @@ def width(graph, order):
     return max((abs(at[u] - at[v]) for u, v in graph.edges()), default=0)
 
 
+@cache
+def all_positions(n):
+    return np.array(list(permutations(range(n))), dtype=np.int8)
+
+
 def bandwidth(graph):
     """The least width over all orderings."""
     edges = np.array(nx.convert_node_labels_to_integers(graph).edges, dtype=int).reshape(-1, 2)
-    positions = np.array(list(permutations(range(len(graph)))), dtype=np.int8)
-    return int(np.ptp(positions[:, edges], axis=2).max(axis=1, initial=0).min())
+    i, j = edges.T
+    positions = all_positions(len(graph)).T
+    return int(np.abs(positions[i] - positions[j]).max(axis=0, initial=0).min())
 
 
-def sdp_value(graph):
+def sdp_value(graph, scales=None):
     """OPT_SDP from the paper's formulation, with every inequality of (6) written out."""
     import cvxpy as cp
 
     n = len(graph)
     y, b = cp.Variable((n, n), PSD=True), cp.Variable()
     constraints = [y >= 0, cp.diag(y) == n**2]
-    constraints += [2 * y[i, j] + b >= 2 * n**2 for i, j in graph.edges]
+    i, j = np.array(graph.edges).T
+    squares = 1 if scales is None else scales**2
+    constraints.append(cp.multiply(squares, 2 * n**2 - 2 * y[i, j]) <= b)
     for i in range(n):
         members = np.array([np.isin(range(n), s) for s in subsets(n, i)], dtype=float)
         sizes = members.sum(axis=1)

@@ -68,3 +68,16 @@ def test_bandwidth_needs_a_permutation():
     assert graph.bandwidth(np.array([0, 2, 1])) == 2
     with pytest.raises(ValueError, match="not a permutation"):
         graph.bandwidth(np.array([0, 0, 1]))
+
+
+def test_unsigned_positions_do_not_wrap():
+    assert as_graph(nx.path_graph(3)).bandwidth(np.arange(3, dtype=np.uint8)) == 1
+
+
+@pytest.mark.parametrize(
+    ("n", "pair", "cause"),
+    [(3, (0.5, 2), "whole"), (3, (0, np.nan), "outside"), (2**32, (2**31, 2**31 + 1), "too large")],
+)
+def test_a_pair_is_neither_rounded_nor_wrapped(n, pair, cause):
+    with pytest.raises(ValueError, match=cause):
+        Graph.from_pairs(n, [pair])

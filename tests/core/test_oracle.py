@@ -42,11 +42,11 @@ def test_projection_against_a_quadratic_program(seed):
     n = 2 + seed % 6
     rows = random_rows(seed, n)
     step = cp.Variable((n, n))
-    constraints = [
-        cp.sum(step[i, s]) + rows[i, s].sum() >= len(s) * reference.alpha(len(s))
-        for i in range(n)
-        for s in reference.subsets(n, i)
-    ]
+    constraints = []
+    for i in range(n):
+        members = np.array([np.isin(range(n), s) for s in reference.subsets(n, i)], dtype=float)
+        sizes = members.sum(axis=1)
+        constraints.append(members @ (rows[i] + step[i]) >= sizes * reference.alpha(sizes))
     least = cp.Problem(cp.Minimize(cp.sum_squares(step)), constraints).solve(solver="CLARABEL")
     ours = oracle.projection_step(rows)
     assert oracle.separate(rows + ours)[1].max() < 1e-9

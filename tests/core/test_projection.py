@@ -1,5 +1,8 @@
+import signal
 import subprocess
 import sys
+from itertools import count
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -7,7 +10,7 @@ import pytest
 import reference
 from scipy import linalg, sparse
 
-from epa_core import TooLargeError, embed_and_project, projection
+from epa_core import TooLargeError, embed_and_project, projection, solve_sdp
 from epa_core.sdp.interval import Interval
 
 
@@ -116,6 +119,75 @@ def test_ctrl_c_in_the_sdp_still_places_every_vertex(monkeypatch):
 
 
 def test_importing_the_library_is_light():
-    code = "import sys; from epa_core import *; "
-    code += "print({'cvxpy', 'matplotlib', 'pandas'} & set(sys.modules))"
+    code = "import sys; from epa_core import embed_and_project; "
+    code += "print({'cvxpy', 'matplotlib', 'networkx', 'numba', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """The time that Algorithm 1 sees, which only a test moves."""
+    now = SimpleNamespace(seconds=0.0)
+    monkeypatch.setattr(projection, "monotonic", lambda: now.seconds)
+    return now
+
+
+def test_the_projections_stop_at_the_time_limit_and_keep_their_best(monkeypatch, clock):
+    graph, project = nx.hypercube_graph(4), projection.project
+    monkeypatch.setattr(projection, "_BATCH_ENTRIES", 10 * 32)  # ten lines
+    expected = embed_and_project(graph, projections=30)
+
+    def slow(*arguments):
+        for batch in project(*arguments):
+            clock.seconds += 400
+            yield batch
+
+    monkeypatch.setattr(projection, "project", slow)
+    result = embed_and_project(graph, time_limit=1000)
+    assert (result.order, result.timed_out, result.converged) == (expected.order, True, False)
+    assert embed_and_project(graph, projections=30, time_limit=1000).converged  # none is left out
+
+
+def test_components_share_the_time_and_small_ones_pass_theirs_on(monkeypatch, clock):
+    allowed = []
+
+    def solve(graph, time_limit, **_):
+        allowed.append(time_limit / projection._SDP_SHARE)
+        clock.seconds += 0 if graph.n == 3 else allowed[-1]
+        return solve_sdp(graph)
+
+    monkeypatch.setattr(projection, "solve_sdp", solve)
+    graph = nx.disjoint_union_all(map(nx.cycle_graph, (8, 8, 3)))
+    result = embed_and_project(graph, projections=50, time_limit=60)
+    assert allowed == pytest.approx([20, 30, 30])
+    assert [len(solution.gram) for solution in result.solutions] == [8, 8, 3]
+
+
+def test_a_generous_limit_changes_nothing():
+    graph = nx.disjoint_union(nx.hypercube_graph(3), nx.path_graph(4))
+    assert embed_and_project(graph, 50, time_limit=1e6).order == embed_and_project(graph, 50).order
+
+
+def test_without_time_the_callers_order_is_kept():
+    result = embed_and_project(nx.path_graph(30), time_limit=0)
+    assert (result.order, result.converged) == (list(range(30)), False)
+
+
+@pytest.mark.parametrize(("method", "looks"), [("interior", 6), ("low_rank", 5), ("admm", 19)])
+def test_a_real_ctrl_c_in_the_first_round_still_gives_an_embedding(monkeypatch, method, looks):
+    counter = count()
+
+    def seconds_left(_, flops=0):
+        if next(counter) == looks:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(Interval, "seconds_left", seconds_left)
+    shuffle = np.random.default_rng(0).permutation(40)
+    matrix = nx.to_numpy_array(nx.path_graph(40))[shuffle][:, shuffle]
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell may ignore it
+    try:
+        result = embed_and_project(matrix, method=method)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert (result.interrupted, result.solutions[0].history) == (True, ())
+    assert result.bandwidth <= 15  # the best of 100 random orders has over 25

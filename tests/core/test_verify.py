@@ -54,6 +54,17 @@ def test_an_unchanged_copy_passes(good, tmp_path):
     [
         ("version", lambda _: 2, "version"),
         ("instance", lambda _: "P_15", "edges are not those"),
+        ("instance", lambda _: "P_99999999999", "vertices"),
+        ("instance", lambda _: "T_15_15", "vertices"),
+        ("instance", lambda _: "cat_0x99999999999", "vertices"),
+        ("instance", lambda _: "T_2_4\n", "unknown graph"),
+        ("lower", float, "decimal string"),
+        ("upper", lambda _: "nan", "decimal string"),
+        ("upper", lambda _: "1e999999999", "decimal string"),
+        ("vector_scale", lambda _: 0, "positive integer"),
+        ("factor_scale", lambda p: p + 0.5, "positive integer"),
+        ("weights", lambda w: 0 * w, "all zero"),
+        ("weights", lambda w: w.astype(np.uint64), "integers"),
         ("lower", lambda x: str(float(x) * 1.0001), "lower bound"),
         ("upper", lambda x: str(float(x) * 0.9999), "upper bound"),
         ("vectors", lambda v: v + v // 10**6, "too long"),
@@ -88,3 +99,24 @@ def test_the_command_reports_a_broken_file_and_goes_on(good, tmp_path, capsys):
     first, second = capsys.readouterr().out.splitlines()
     assert "REJECTED" in first
     assert second.startswith("T_2_4: ")
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_extreme_integers_prove_nothing_false(good, tmp_path, seed):
+    """Each of these entries overflows 64 bits when it is doubled, negated or squared."""
+    rng = np.random.default_rng(seed)
+
+    def spoil(array):
+        extreme = rng.choice([2**63 - 1, -(2**63), 2**62, 2**32])
+        return np.where((rng.random(array.shape) < 0.2) & (array != 0), extreme, array)
+
+    names = rng.choice(["weights", "pairs", "diagonal", "factor"], 2)
+    changes = dict.fromkeys(names, spoil) | {"lower": lambda x: str(float(x) * 1.001)}
+    with pytest.raises(ValueError, match=r"lower bound|weights"):
+        verify.verify(damaged(good, tmp_path, **changes))
+
+
+@pytest.mark.parametrize("name", ["P_7", "C_5", "T_3_3", "cat_2_0_3", "cat_1x3_2"])
+def test_the_verifier_builds_the_same_graphs_as_the_families(name):
+    graph = families.build(name).graph
+    assert verify.named_edges(name, graph.n) == graph.edges.tolist()

@@ -22,7 +22,7 @@ from epa_core.sdp.interval import Interval, OutOfTime
 _MAX_ITERATIONS = 60  # a safeguard: a healthy round needs far fewer
 _REMEMBERED = 12  # iterates for the next warm start; each holds two n-by-n matrices
 _BYTES_PER_ENTRY = 10  # of the Schur matrix: 8, and room for the rest
-_ASSEMBLY_FLOPS = 1000  # for each of its entries: the assembly is slow, as it waits for memory
+_ASSEMBLY_FLOPS = 1000  # for each of its entries: the arithmetic that would take as long
 _FEASIBLE = 0.01  # of the start's infeasibility; repair and polish can mend that much
 # So many short steps in a row show a start too near the boundary, or that the digits are spent.
 _SHORT_STEP = 0.05

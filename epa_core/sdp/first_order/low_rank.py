@@ -86,7 +86,7 @@ class _Frame(NamedTuple):
     """What stays fixed during a step."""
 
     sums: Sums
-    metric: Metric  # M = L(weights)/unit + shift I, which resembles S
+    metric: Metric  # M = L(weights)/unit + shift I, which resembles the edges' part of S
     weights: Floats  # before the edges' scales
     shift: float
     spare: float  # a share of b that is too small to matter yet
@@ -174,7 +174,7 @@ class _Solver:
         graph = self._held.graph
         n, m = graph.n, graph.m
         weights = self._held.multipliers[:m] + _FLOOR / m
-        shift = _FLOOR / (n * float(alpha(n - 1)))  # the same floor for the spread of the points
+        shift = _FLOOR / (n * float(alpha(n - 1)))  # the whole rows weigh about 1/(n alpha) in S
         return _Frame(
             sums=Sums(graph, self._b, self._held.cuts),
             metric=Metric(graph, graph.scales**2 * weights / self._b, shift, self._rng),

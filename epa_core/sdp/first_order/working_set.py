@@ -10,7 +10,7 @@ from epa_core.graph import Graph
 from epa_core.sdp.cutting.cuts import Cut, Inequality, whole_rows
 from epa_core.sdp.cutting.edges import NEW_EDGES, first_edges, overlong_edges
 
-_IDLE_STEPS = 4  # without a multiplier, after which a cut leaves; sooner, and it tends to return
+_IDLE_STEPS = 4  # without a multiplier, after which a cut leaves; a single one may be chance
 # A constraint's penalty doubles in a step in which it lags, and halves in about four others.
 _BOOST = 2
 _DECAY = 0.83

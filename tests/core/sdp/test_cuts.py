@@ -1,13 +1,16 @@
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.optimize import approx_fprime
 
 from epa_core.graph import as_graph
 from epa_core.oracle import squared_distances
 from epa_core.sdp.certificate import Dual, slack_matrix
 from epa_core.sdp.cutting.constraints import Constraints
-from epa_core.sdp.cutting.cuts import Cut, Pool, most_violated, unpack
+from epa_core.sdp.cutting.cuts import Cut, Pool, most_violated, unpack, whole_rows
 from epa_core.sdp.cutting.edges import overlong_edges
+from epa_core.sdp.first_order.descent import Metric
+from epa_core.sdp.first_order.lagrangian import Lagrangian
 from epa_core.sdp.first_order.sums import Sums
 
 
@@ -88,3 +91,15 @@ def test_a_pool_starts_from_what_another_solver_found():
     assert [key for key in start if isinstance(key, Cut)] == known[1:]
     assert nx.is_connected(nx.Graph(graph.edges[start[:3]].tolist()))
     assert 5 in start
+
+
+def test_the_lagrangians_gradient_equals_its_differences():
+    n, rng = 6, np.random.default_rng(0)
+    graph = as_graph(nx.cycle_graph(n))
+    sums = Sums(graph, 2.0, [*whole_rows(n), cut(0, [1, 2], n)])
+    metric = Metric(graph, np.ones(n), 0.1, rng)
+    lagrangian = Lagrangian(sums, metric, 5.0, np.ones(2 * n + 1), check_clock=lambda: None)
+    lagrangian.minimise(rng.standard_normal((n, 2)), rng.random(2 * n + 1))
+    function, x = lagrangian._value_and_gradient, rng.standard_normal(2 * n + 1)
+    differences = approx_fprime(x, lambda x: function(x)[0])
+    assert function(x)[1] == pytest.approx(differences, rel=1e-4, abs=1e-3)
