@@ -40,7 +40,7 @@ class _OptionalCache(FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        stamp = self._cache_file._source_stamp, _digest(function.__module__)  # type: ignore[has-type]
+        stamp = self._cache_file._source_stamp, _digest(function.__module__)
         self._cache_file = _SealedFiles(self._cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:

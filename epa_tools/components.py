@@ -4,6 +4,7 @@ A graph can have as many components as vertices, so nothing here loops over them
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,13 +33,12 @@ class Components:
         # The matrix is symmetric, so the strong components are the components, and are found
         # without a transpose.
         count, self.of_vertex = connected_components(graph.adjacency, connection="strong")
-        of_edge = self.of_vertex[graph.edges[:, 0]]
+        self._of_edge = self.of_vertex[graph.edges[:, 0]]
         self.sizes = np.bincount(self.of_vertex, minlength=count)
-        self.edge_counts = np.bincount(of_edge, minlength=count)
+        self.edge_counts = np.bincount(self._of_edge, minlength=count)
         self.widths: NDArray[Any] = np.full(count, np.inf)
         self.firsts = self.sizes.cumsum() - self.sizes
         self._first_edges = self.edge_counts.cumsum() - self.edge_counts
-        self._edges = np.argsort(of_edge, kind="stable")
         self._order = self._grouped(np.arange(graph.n))
 
     def offer(self, order: Ints, measure_each: Callable[[Ints], NDArray[Any]]) -> None:
@@ -70,6 +70,11 @@ class Components:
         """The components one after another, then the isolated vertices."""
         isolated = self._graph.degrees[self._order] == 0
         return self._order[np.argsort(isolated, kind="stable")]
+
+    @cached_property
+    def _edges(self) -> Ints:
+        """The numbers of all edges, by component. A connected graph never needs them."""
+        return np.argsort(self._of_edge, kind="stable")
 
     def _grouped(self, order: Ints) -> Ints:
         return order[np.argsort(self.of_vertex[order], kind="stable")].astype(np.int64)

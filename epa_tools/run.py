@@ -34,6 +34,8 @@ from epa_tools.orderings.cuthill_mckee import classic_orders
 Status = Literal["finished", "time limit", "interrupted"]
 Width: TypeAlias = Any  # an int, or a float where the edges have weights
 
+_MOST_EFFORT = 1e6  # so that amounts of work fit in 64 bits
+
 
 class Progress(NamedTuple):
     """The share of the planned work that is done, and the best results so far."""
@@ -139,8 +141,7 @@ class Run:
     ) -> None:
         limits.check_whole("seed", seed, least=0)
         limits.check_time_limit(time_limit)
-        if not (isinstance(effort, Real) and 0 < effort <= 1e6):
-            raise ValueError(f"effort must be a number above 0 and at most 1e6, not {effort!r}")
+        _check_effort(effort)
         self.rng = np.random.default_rng(seed)
         self.effort = float(effort)
         nothing = Bound(0, "degree", np.arange(0))
@@ -186,7 +187,8 @@ class Run:
 
     def _start(self) -> None:
         """What even a run with no time gets: cheap orders, and bounds where they promise most."""
-        graph, components = self.graph, self._components
+        graph = self.graph
+        components = self._components
         for order in self.objective.starts(graph, components.of_vertex):
             components.offer(order, self._measure_each)
         if graph.m:
@@ -274,6 +276,11 @@ class Run:
         """The edges of all components that are still too wide."""
         too_wide = self._components.widths > max(self.bounds.best.value, self._settled)
         return int(self._components.edge_counts[too_wide].sum())
+
+
+def _check_effort(effort: object) -> None:
+    if not (isinstance(effort, Real) and 0 < float(effort) <= _MOST_EFFORT):
+        raise ValueError(f"effort must be a number above 0 and at most 1e6, not {effort!r}")
 
 
 def _in_greenlet(function: Callable[[], None]) -> greenlet:

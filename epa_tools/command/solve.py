@@ -39,7 +39,7 @@ def solve(graph: GraphFile, objective: str, plain: bool, **settings: Any) -> Out
         result, bound = _algorithm_1(graph, settings["seed"], settings["time_limit"])
     else:
         result = _minimize(row, graph, settings | {"plain": True} if plain else settings)
-        bound = {name: getattr(result, name, None) for name in (*_BOUND_MEMBERS, *row.members)}
+        bound = {name: getattr(result, name) for name in (*_BOUND_MEMBERS, *row.members)}
     report = {
         "version": _JSON_VERSION,
         "objective": objective,

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from epa_core.labelling import Labelling
 from epa_tools.inputs import GraphSource, load
 from epa_tools.minimize.strategy import bandwidth_objective
-from epa_tools.run import Bound, Progress, Run
-from epa_tools.run import Status as Status
+from epa_tools.run import Bound, Progress, Run, Status
 
 
 @dataclass(frozen=True, eq=False, repr=False)

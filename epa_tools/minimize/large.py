@@ -95,7 +95,8 @@ class LargeStrategy:
 
     def _first_look(self, progress: tuple[float, float]) -> None:
         """A quick answer, the spectral embedding, and the bounds that count vertices in balls."""
-        jobs = [self._quick_answer, _spectral_points, partial(large_bounds.count_balls, self._work)]
+        balls = partial(large_bounds.count_balls, self._work)
+        jobs: list[Job] = [self._quick_answer, _spectral_points, balls]
         quick, self._points, _ = run_together(self._record, jobs, progress)
         self._hierarchy, self._field = quick
         if self._record.run.embedding == "none":
@@ -103,7 +104,7 @@ class LargeStrategy:
 
     def _try_spectral_starts(self, progress: tuple[float, float]) -> None:
         """Half of the trials, while the sparse SDP is solved."""
-        classic = partial(np.argsort, self._points[:, 0])  # the usual spectral ordering
+        classic: Start = partial(np.argsort, self._points[:, 0])  # the usual spectral ordering
         starts = [classic, *self._projections(self._trial_count // 2 - 1)]
         sources = self._rng.integers(self._graph.n, size=len(starts))
         for k in range(2, len(starts), 3):  # every third is a level order instead

@@ -6,6 +6,7 @@
 import numpy as np
 
 from epa_core.arrays import Floats
+from epa_core.graph import Graph
 from epa_tools.bounds.branching import first_impact
 from epa_tools.bounds.counting import ball_bounds
 from epa_tools.bounds.covering import covering_bound
@@ -47,7 +48,7 @@ def solve_sdp(work: float, start: Floats, rng: np.random.Generator, record: Reco
     A long graph needs many rounds, and one of small diameter a high rank. So the rounds are paid
     for first, and what is left buys bundles of columns.
     """
-    graph = record.graph
+    graph: Graph = record.graph
     affordable = _SDP_SHARE * work / (_ROUND_COST * (graph.n + graph.m))  # rounds times bundles
     length = distances_from(*graph.neighbour_lists, 0).max()
     rounds_wanted = np.clip(2 * length, *_ROUNDS_WANTED)

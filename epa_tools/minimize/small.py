@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from epa_core.arrays import Floats, Ints
+from epa_core.graph import Graph
 from epa_core.labelling import invert
 from epa_tools.minimize.proofs import SLICE
 from epa_tools.minimize.small_bounds import WITHIN_REACH, SmallBounds
@@ -56,7 +57,7 @@ class SmallStrategy:
     def __init__(self, record: Record, sdp: bool) -> None:
         self._record = record
         self._sdp = sdp
-        self._graph = record.graph
+        self._graph: Graph = record.graph
         self._rng = record.run.rng
         self._effort = record.run.effort
         self._work = int(self._effort * min(_WORK_PER_VERTEX * self._graph.n, _MOST_WORK))

@@ -21,13 +21,12 @@ _LEAN: dict[str, Any] = {
     "error_model": "numpy",
 }
 _INLINED: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True}
+_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 loop = kernel(**_LEAN)
 # A step is compiled into the kernels that use it. Python must never call one.
 step: Callable[[Function], Function] = njit(**_LEAN, **_INLINED)
 # Likewise, for a kernel in floating point. A part may allocate.
-part: Callable[[Function], Function] = njit(
-    fastmath=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True
-)
+part: Callable[[Function], Function] = njit(fastmath=True, error_model="numpy", **_UNWRAPPED)
 
 # For arithmetic on unsigned indices, which Numba would otherwise mix with others as floats.
 signed: Any = np.int64
