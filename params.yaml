@@ -156,6 +156,13 @@ harwell_boeing:
   epa: {projections: 10000, tol: 0.01, rounds: 200}
   scheduler: ""  # the address of a Dask scheduler, or nothing for this machine
 
+# This section belongs to notebooks/long_run/dvc.yaml.
+
+long_run:
+  folder: matrices
+  effort: 90.0  # about five CPU-minutes of search for each matrix
+  scheduler: ""
+
 # This section belongs to notebooks/large/dvc.yaml.
 
 large:

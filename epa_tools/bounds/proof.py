@@ -12,6 +12,8 @@ from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_tools.verifier.archive import VERSION
 
+_MOST_FLOWS_FOR_LZMA = 2**21  # it is slow, and a routing is found in seconds
+
 
 class Proof(NamedTuple):
     """What the verifier needs to confirm a bound: see `docs/certificates.md`.
@@ -42,9 +44,10 @@ class Proof(NamedTuple):
 
 
 def _archive(arrays: Mapping[str, Any]) -> bytes:
-    """As `np.savez_compressed`, but a search's splits go through LZMA, which saves a third."""
+    """As `np.savez_compressed`, but LZMA saves a third of splits and a quarter of flows."""
     file = io.BytesIO()
-    method = zipfile.ZIP_LZMA if "splits" in arrays else zipfile.ZIP_DEFLATED
+    few_flows = "flows" in arrays and np.size(arrays["flows"]) < _MOST_FLOWS_FOR_LZMA
+    method = zipfile.ZIP_LZMA if "splits" in arrays or few_flows else zipfile.ZIP_DEFLATED
     with zipfile.ZipFile(file, "w", method) as archive:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w") as member:

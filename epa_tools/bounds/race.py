@@ -16,7 +16,10 @@ _OFFSETS = (0.0, 0.25, 0.5, 0.0, 0.125, 0.375, 0.5, 0.0)
 _RACE = 1 / 6  # of the work; the winner keeps its tree, so about half of this is lost
 _REHEARSAL = 1 / 2000  # of the work: a search that only teaches the impact, before the first split
 _REHEARSALS = 3  # for each entrant
-_HOPELESS = 30  # a tree that seems so many times larger than the work allows is given up
+_LEGS = 4  # of the winner's run
+# A search is given up if, at the pace of its last leg, it would need so many more. The pace comes
+# in bursts, so only a forecast that is far out of reach can be trusted.
+_HOPELESS = 100_000
 
 
 def long_search(graph: Graph, width: int, work: int, tick: Callable[[], object] = int) -> Branching:
@@ -41,8 +44,12 @@ def long_search(graph: Graph, width: int, work: int, tick: Callable[[], object] 
         entrants.append(Branching(graph, width, impact.copy(), offset, LONG_SEARCH))
 
     winner = tournament(entrants, advance, _share_left, int(_RACE * work), lambda done: None)
-    if winner.used < _HOPELESS * work * (1 - winner.share_left):
-        advance(winner, (1 - _RACE - _REHEARSAL * _REHEARSALS * len(_OFFSETS)) * work)
+    rest = (1 - _RACE - _REHEARSAL * _REHEARSALS * len(_OFFSETS)) * work
+    for _ in range(_LEGS):
+        before = winner.share_left
+        after = advance(winner, rest / _LEGS).share_left
+        if after > _HOPELESS * (before - after):
+            break
     return ended[0] if ended else winner
 
 
