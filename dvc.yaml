@@ -261,7 +261,7 @@ stages:
     metrics:
       - outputs/metrics/weighted.json: *in_git
 
-  # These show stored measurements, and never make them: see docs/benchmarks.md.
+  # These show stored measurements, and never make them: see docs/measurements.md.
   show_benchmark:
     cmd: python notebooks/run_stage.py notebooks/13_benchmark.ipynb
     deps:
@@ -337,6 +337,7 @@ stages:
       - outputs/harwell_boeing/headlines.md: *in_git
       - outputs/harwell_boeing/details.md: *in_git
       - outputs/harwell_boeing/held_out.md: *in_git
+      - outputs/harwell_boeing/long_run.md: *in_git
       - outputs/harwell_boeing/plain_epa.md: *in_git
       - outputs/harwell_boeing/sdp.md: *in_git
 
@@ -344,7 +345,7 @@ stages:
     cmd: python notebooks/run_stage.py notebooks/18_large_matrices.ipynb
     deps:
       [notebooks/18_large_matrices.ipynb, outputs/records/large.json, outputs/large/results.csv,
-       outputs/large/all_cores.csv,
+       outputs/large/all_cores.csv, outputs/large/traces.csv,
        epa_tools/files.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
        notebooks/epa_lab/study/large_findings.py, notebooks/epa_lab/study/stored.py,
        notebooks/run_stage.py, requirements.txt]

@@ -128,7 +128,7 @@ round_limits:
   instances:
     [C_200, C_250, C_300, T_2_5, T_4_5, T_3_6, T_2_6, T_2_7, T_2_8, cat_5_10_15_20,
      cat_10_20_30_40_50, cat_5_10_15_20_25_30_35_40, cat_15x10, cat_4_12_20_6_10_25_15_7_35]
-  rounds: {interior: 12, bundle: 7}
+  rounds: {interior: 12}  # the paper used its bundle method, with 7 rounds, on none of these
   tol: 1.0e-4
 
 ordering_speed:

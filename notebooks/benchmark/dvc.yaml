@@ -1,4 +1,4 @@
-# `make benchmark` runs this. docs/benchmarks.md says why a measurement has no deps and no outs.
+# `make benchmark` runs this. docs/measurements.md says why a measurement has no deps and no outs.
 stages:
   benchmark:
     wdir: ../..

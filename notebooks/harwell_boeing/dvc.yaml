@@ -1,4 +1,4 @@
-# `make study` runs this. docs/benchmarks.md says why a measurement has no deps and no outs.
+# `make study` runs this. docs/measurements.md says why a measurement has no deps and no outs.
 stages:
   harwell_boeing:
     wdir: ../..

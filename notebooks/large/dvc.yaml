@@ -1,4 +1,4 @@
-# `make study-large` runs this. docs/benchmarks.md says why a measurement has no deps and no outs.
+# `make study-large` runs this. docs/measurements.md says why a measurement has no deps and no outs.
 stages:
   large:
     wdir: ../..

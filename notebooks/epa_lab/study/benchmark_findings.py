@@ -65,14 +65,13 @@ def answer(runs: pd.DataFrame, sparse_instances: list[str]) -> str:
 def findings(runs: pd.DataFrame, sparse_instances: list[str]) -> str:
     lines = []
     leads = against_sdpa(runs, sparse_instances)
-    for run in leads.itertuples():
-        at_least = "" if run.status_sdpa == "converged" else "over "
-        lines.append(
-            f"""On `{run.instance}` (n = {run.n}) we are {at_least}{math.floor(run.lead)} times
-            faster than SDPA: {run.seconds:.2f} s against {at_least}{run.seconds_sdpa:.0f} s."""
-        )
     if len(leads):
-        lines.append(f"The geometric mean of these leads is {geometric_mean(leads.lead):.0f}.")
+        capped = "" if (leads.status_sdpa == "converged").all() else "at least "
+        lines.append(
+            f"""On {len(leads)} sparse graphs of {leads.n.min()} to {leads.n.max()} vertices, `auto`
+            is {capped}{math.floor(leads.lead.min())} to {math.floor(leads.lead.max())} times
+            faster than SDPA, with a geometric mean of {geometric_mean(leads.lead):.0f}."""
+        )
     if len(printed := runs[runs.part == "paper"]):
         slowest = printed.loc[printed.seconds.idxmax()]
         lines.append(
@@ -133,7 +132,8 @@ def plot_growth(runs: pd.DataFrame, time: Axes, memory: Axes) -> None:
     for ax in (time, memory):
         ax.set_xticks(runs.n.unique(), map(str, runs.n.unique()))
         ax.minorticks_off()
-    memory.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    if memory.lines:
+        memory.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
 def _style(method: str) -> dict[str, Any]:

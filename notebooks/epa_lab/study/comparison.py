@@ -90,6 +90,21 @@ def against_the_table(table: pd.DataFrame, seeds: pd.DataFrame) -> str:
     )
 
 
+def long_run(table: pd.DataFrame, longer: pd.DataFrame) -> str:
+    """What the rows of the long run add to the study's proofs. For the README."""
+    proven = set(table.name[table.lower_bound == table.bandwidth])
+    closed = longer[(longer.lower_bound == longer.bandwidth) & ~longer.name.isin(proven)]
+    recipes = (~closed.certificate_stored).sum()
+    text = (
+        f"A longer search, of up to {math.ceil(longer.seconds.max() / 60)} CPU-minutes a matrix, "
+        f"closes {len(closed)} of {len(longer)} gaps of one, so that {len(proven) + len(closed)} "
+        "orderings are proven optimal."
+    )
+    if recipes:
+        text += f" Of its proofs, {recipes} were verified but are stored only as recipes."
+    return text
+
+
 def programs(table: pd.DataFrame, certificates: Path) -> pd.Series:
     """For each bound that an SDP gave, which SDP, as its certificate says."""
 

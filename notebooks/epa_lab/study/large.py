@@ -22,8 +22,8 @@ from epa_lab.study.task import Task, run_all
 from epa_tools.formats.read import read_graph
 from epa_tools.formats.source import GraphFileError, printable
 from epa_tools.minimize.driver import MinimizeResult, minimize_bandwidth
-from epa_tools.minimize.record import Progress
 from epa_tools.minimize.witness import certificate
+from epa_tools.run import Progress
 from epa_tools.verifier import claims
 
 SAMPLE = {
@@ -41,7 +41,7 @@ _SUFFIXES = (".mtx.gz", ".mtx", ".graph")
 
 
 def recorded() -> pd.DataFrame:
-    """One row a matrix, by n. `docs/large.md` explains and credits the columns."""
+    """One row a matrix, by n. `data/README.md` explains the columns."""
     return pd.read_csv(project_root() / "data" / "large.csv")
 
 

@@ -57,11 +57,10 @@ def effect_of_the_sdp(table: pd.DataFrame) -> str:
     )
 
 
-def with_traces(table: pd.DataFrame, steps: pd.DataFrame | None) -> pd.DataFrame:
-    """Add the column `trace`. Without stored steps, each run's end is all that is known."""
-    known = table if steps is None else steps
+def with_traces(table: pd.DataFrame, steps: pd.DataFrame) -> pd.DataFrame:
+    """Add the column `trace`. Each has rows of seconds and the width reached by then."""
     traces = {
-        name: rows[["seconds", "bandwidth"]].to_numpy() for name, rows in known.groupby("name")
+        name: rows[["seconds", "bandwidth"]].to_numpy() for name, rows in steps.groupby("name")
     }
     return table.assign(trace=table.name.map(traces))
 

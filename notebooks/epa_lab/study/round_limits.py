@@ -13,32 +13,23 @@ from epa_lab.stage.experiment import interval_columns
 from epa_lab.stage.parallel import parallel_map
 from epa_lab.stage.parameters import check
 from epa_lab.study.rechecks import Finding
-from epa_lab.study.round_findings import papers_method
 from epa_lab.study.stored import Stored, save_table
 
 SAMPLE = {
     "instances": ["T_2_5", "cat_5_10_15_20"],
     "rounds": {"interior": 12, "bundle": 7},
     "tol": 1e-4,
-    "only_papers_method": False,
 }
 _RERUNS = 4  # the smallest graphs
 
 
-def measure(
-    instances: list[str], rounds: dict[str, int], tol: float, only_papers_method: bool = False
-) -> None:
+def measure(instances: list[str], rounds: dict[str, int], tol: float) -> None:
     check(instances=instances)
     graphs = {name: families.build(name).graph for name in instances}
     rows: list[dict[str, Any]] = []
     for method, limit in rounds.items():
-        names = [
-            name
-            for name, graph in graphs.items()
-            if not only_papers_method or papers_method(graph.n, graph.m) == method
-        ]
         solve = partial(_interval, method=method, tol=tol, rounds=limit)
-        rows += parallel_map(solve, names, cost=lambda name: graphs[name].n)
+        rows += parallel_map(solve, instances, cost=lambda name: graphs[name].n)
     save_table("round_limits/results.csv", pd.DataFrame(rows))
 
 

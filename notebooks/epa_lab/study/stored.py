@@ -19,7 +19,7 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Record:
-    """`records/NAME.json`. None stands for unknown. `docs/benchmarks.md` explains each member."""
+    """`records/NAME.json`. None stands for unknown. See `docs/measurements.md`."""
 
     commit: str | None
     uncommitted_changes: bool | None
@@ -45,6 +45,11 @@ class Stored:
     @property
     def parameters(self) -> dict[str, Any]:
         return self.record.parameters
+
+    @property
+    def is_committed(self) -> bool:
+        """False for results that a chapter has just measured."""
+        return self.root == project_root() / "outputs"
 
     def has(self, path: str) -> bool:
         """Whether this measurement wrote that file or folder. An earlier one does not count."""
@@ -84,6 +89,10 @@ def record_path(name: str, root: Path) -> Path:
     return root / "records" / f"{name}.json"
 
 
+def exists(name: str) -> bool:
+    return record_path(name, project_root() / "outputs").exists()
+
+
 def read(name: str, root: Path | None = None) -> Stored:
     """The results under `root`, by default the committed ones."""
     root = root or project_root() / "outputs"
@@ -107,7 +116,7 @@ def read_or_measure(name: str, **parameters: Any) -> Stored:
 
 
 def files_under(path: Path) -> list[Path]:
-    """The file itself, or all in the folder. None if there is neither."""
+    """The file itself, or all in the folder. Empty if there is neither."""
     return sorted(filter(Path.is_file, [path, *path.rglob("*")]), key=Path.as_posix)
 
 
