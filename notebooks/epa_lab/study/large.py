@@ -15,7 +15,7 @@ from epa_core.graph import Graph
 from epa_core.labelling import invert
 from epa_lab.stage.experiment import require
 from epa_lab.stage.outputs import project_root, save
-from epa_lab.study import orders, rechecks, scaling
+from epa_lab.study import orders, origin, rechecks, scaling
 from epa_lab.study.rechecks import Finding
 from epa_lab.study.stored import Stored, save_table
 from epa_lab.study.task import Task, run_all
@@ -92,15 +92,15 @@ def measure(
         for name in table.name[table.name.isin(alone)]
     ]
     again = pd.DataFrame(runs, columns=["name", "seconds", "megabytes", "ours", "bound"])
-    if not scheduler:  # a cluster of other processors may round differently
-        both = again.merge(table, on="name")
-        same = (both.ours == both.bandwidth) & (both.bound == both.lower_bound)
-        require(same, both, "the same answer on all cores")
     save_table("large/all_cores.csv", again)
 
 
 def recheck(stored: Stored, folder: Path) -> Iterator[Finding]:
     table = stored.table()
+    if stored.record.processor != origin.CLUSTER:  # other processors may round differently
+        both = stored.table("large/all_cores.csv").merge(table, on="name")
+        for name in both.name[(both.ours != both.bandwidth) | (both.bound != both.lower_bound)]:
+            yield Finding("", name, "differs", "all cores gave another answer than one")
     graphs = {name: load(folder, name) for name in table.name}
     for row in table.itertuples():
         graph = graphs[row.name]

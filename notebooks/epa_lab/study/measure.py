@@ -82,6 +82,8 @@ def run(name: str, parameters: dict[str, Any], root: Path) -> Stored:
     if "folder" in arguments:
         arguments["folder"] = outputs.project_root() / arguments["folder"]
     commit, changed = origin.commit()
+    if commit is None or changed:
+        print("  The code is not that of a commit, and the record will say so.", file=sys.stderr)
     code = origin.code_digest()
     with _saving_aside() as draft:
         module.measure(**arguments)

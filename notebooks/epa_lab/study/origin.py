@@ -11,6 +11,7 @@ from pathlib import Path
 
 import psutil
 
+CLUSTER = "a Dask cluster"
 _PACKAGES = ("epa_core", "epa_tools", "epa_lab")
 _LIBRARIES = ("numpy", "scipy", "numba", "networkx", "cvxpy", "sdpa-python", "clarabel", "scs")
 
@@ -52,7 +53,7 @@ def versions() -> dict[str, str]:
 def processor(scheduler: str = "") -> str:
     """This machine, unless the work goes to a scheduler."""
     if scheduler:
-        return "a Dask cluster"
+        return CLUSTER
     name = platform.machine()
     with suppress(OSError):
         if match := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):

@@ -80,8 +80,8 @@ def test_a_wrong_parameter_is_one_line_and_stores_nothing(clone, values, message
     change(clone, "large", **values)
     result = command("large")
     assert result.exit_code == 1
-    assert message in result.output
-    assert len(result.output.splitlines()) == 1
+    (line,) = [line for line in result.output.splitlines() if "not that of a commit" not in line]
+    assert message in line
     assert not (clone / "outputs").exists()
 
 

@@ -107,6 +107,7 @@ def test_a_certificate_too_large_to_keep_is_said_to_be_unchecked(clone, monkeypa
     ("name", "columns", "cause"),
     [
         ("ordering_speed", {"ours": 2, "bound": 1}, "invalid"),
+        ("large", {"bandwidth": 8}, "all cores gave another answer"),
         ("round_limits", {"sdp_lower": 99.0, "sdp_upper": 99.1}, "invalid, with no overlap"),
         ("round_limits", {"converged": True, "rounds": 1}, "weaker, and unconverged"),
     ],
