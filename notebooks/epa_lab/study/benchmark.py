@@ -81,6 +81,9 @@ def recheck(stored: Stored, folder: Path | None) -> Iterator[Finding]:
             solution = solve_sdp(graph_named(row.instance), method, row.tol, _RERUN_CAP_SECONDS)
             if solution.status == "interrupted":
                 raise KeyboardInterrupt
-            verdict = "holds" if solution.converged else "differs"
-            detail = f"weaker: it converged, and now stops at a gap of {solution.gap:.1e}"
-            yield Finding("reruns", f"{row.instance} by {method}", verdict, detail)
+            subject = f"{row.instance} by {method}"
+            if solution.converged:
+                yield Finding("reruns", subject)
+            else:
+                detail = f"weaker: it converged, and now stops at a gap of {solution.gap:.1e}"
+                yield Finding("reruns", subject, "differs", detail)

@@ -3,6 +3,7 @@
 import json
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,7 @@ _PROGRAMS = {
     "weights": "the subsets SDP",
     "inertia": "the sparse SDP",
 }
-_PROFILES = {
+_PROFILES: dict[str, dict[str, Any]] = {
     "bandwidth": {"label": "Our search (not EPA)", "color": plots.REFINED, "linewidth": 3},
     "plain_epa": {"label": "Plain EPA, the paper's algorithm", "color": plots.OURS},
     "rcm": {"label": OWN["rcm"], "color": plots.PAPER},
@@ -94,14 +95,14 @@ def long_run(table: pd.DataFrame, longer: pd.DataFrame) -> str:
     """What the rows of the long run add to the study's proofs. For the README."""
     proven = set(table.name[table.lower_bound == table.bandwidth])
     closed = longer[(longer.lower_bound == longer.bandwidth) & ~longer.name.isin(proven)]
-    recipes = (~closed.certificate_stored).sum()
+    recipes = ((closed.outcome == "proved") & ~closed.certificate_stored).sum()
     text = (
-        f"A longer search, of up to {math.ceil(longer.seconds.max() / 60)} CPU-minutes a matrix, "
-        f"closes {len(closed)} of {len(longer)} gaps of one, so that {len(proven) + len(closed)} "
-        "orderings are proven optimal."
+        f"A search of up to {math.ceil(longer.seconds.max() / 60)} CPU-minutes a matrix, tuned on "
+        f"the {len(longer)} with a gap of one, closes {len(closed)} of them: "
+        f"{len(proven) + len(closed)} proven optimal in all."
     )
     if recipes:
-        text += f" Of its proofs, {recipes} were verified but are stored only as recipes."
+        text += f" Verified proofs too large to store are kept as recipes for {recipes}."
     return text
 
 

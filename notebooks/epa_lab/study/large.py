@@ -63,8 +63,16 @@ def load(folder: Path, name: str) -> Graph:
 def compute(
     folder: Path, names: list[str], seed: int, effort: float, scheduler: str
 ) -> pd.DataFrame:
-    """Run what is not saved yet. No names means all 31; others lack the recorded columns."""
-    known, settings = recorded(), {"effort": float(effort)}
+    """The figures and traces alone. No names means all 31; others lack the recorded columns."""
+    table = _with_proofs(folder, names, seed, effort, scheduler)
+    return table.drop(columns=["order", "certificate"])
+
+
+def _with_proofs(
+    folder: Path, names: list[str], seed: int, effort: float, scheduler: str
+) -> pd.DataFrame:
+    known = recorded()
+    settings = {"effort": float(effort)}
     tasks = [Task(name, load(folder, name), seed, settings) for name in names or known.name]
     rows = run_all(run, tasks, "large", scheduler=scheduler)
     figures = known[["name", "boost_rcm", "released", "released_bound"]].convert_dtypes()
@@ -74,7 +82,7 @@ def compute(
 def measure(
     folder: Path, names: list[str], alone: list[str], seed: int, effort: float, scheduler: str
 ) -> None:
-    table = compute(folder, names, seed, effort, scheduler)
+    table = _with_proofs(folder, names, seed, effort, scheduler)
     widths = table[["bandwidth", "without_sdp", "in_one_second", "boost_rcm"]].astype(float)
     bounds = table[["lower_bound", "bound_without_sdp"]]
     require(bounds.max(axis=1) <= widths.min(axis=1), table, "bound <= bandwidth")

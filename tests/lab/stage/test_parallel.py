@@ -17,8 +17,7 @@ from epa_core.sdp.threads import allowance
 from epa_lab.examples.samples import mesh
 from epa_lab.stage import parallel
 from epa_lab.stage.parallel import parallel_map
-from epa_lab.study import ours
-from epa_lab.study.task import Task
+from epa_lab.study import ours, task
 
 ROOT = Path(__file__).parents[3]
 # Without its own address, the health page listens on every interface even with no dashboard.
@@ -153,13 +152,15 @@ def test_each_result_is_passed_on_before_the_map_ends(scheduler, tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == [str(os.getpid())] * 2
 
 
-def test_the_study_gives_the_local_orders_and_bounds(cluster):
-    tasks = [Task(f"mesh_{n}", mesh(n), 0, {"effort": 0.02}) for n in (40, 150)]
-    here, there = (parallel_map(ours.run, tasks, scheduler=at) for at in (None, cluster.address))
-    for local, remote in zip(here, there, strict=True):
-        assert local["order"].tolist() == remote["order"].tolist()
-        for key in ("lower_bound", "bandwidth", "certificate"):
-            assert local[key] == remote[key]
+def test_the_study_gives_the_local_orders_and_bounds(cluster, monkeypatch, tmp_path):
+    monkeypatch.setattr(task, "project_root", lambda: tmp_path)
+    tasks = [task.Task("mesh", mesh(150), 0, {"effort": 0.02})]
+    (local,) = task.run_all(ours.run, tasks, "saved")
+    (remote,) = task.run_all(ours.run, tasks, "saved", scheduler=cluster.address)
+    assert len(list(tmp_path.glob("scratch/saved/*"))) == 2  # neither stood in for the other
+    assert local["order"].tolist() == remote["order"].tolist()
+    for key in ("lower_bound", "bandwidth", "certificate"):
+        assert local[key] == remote[key]
 
 
 def test_the_cluster_gives_the_local_results(cluster):

@@ -87,12 +87,12 @@ def test_a_missing_folder_is_a_wrong_parameter(chapter, number):
 
 def test_the_long_run_counts_only_new_proofs():
     table = pd.DataFrame({"name": [*"abcd"], "bandwidth": 5, "lower_bound": [5, 4, 4, 4]})
-    longer = table[1:].assign(
-        lower_bound=[5, 5, 4], seconds=[1, 61, 590], certificate_stored=[True, False, False]
-    )
+    longer = table[1:].assign(lower_bound=[5, 4, 4], bandwidth=[5, 4, 5], seconds=[1, 61, 590])
+    longer = longer.assign(outcome=["proved", "narrowed", "open"], certificate_stored=False)
     said = comparison.long_run(table, longer)
-    assert "10 CPU-minutes a matrix, closes 2 of 3 gaps of one, so that 3 orderings" in said
-    assert "Of its proofs, 1 " in said
+    assert "10 CPU-minutes a matrix, tuned on the 3 with a gap of one, closes 2 of them: 3 " in said
+    assert said.endswith("recipes for 1.")
+    assert len(said.split()) <= 40
 
 
 @pytest.mark.parametrize(("better", "worse"), [(12, 5), (0, 6), (4, 4)])

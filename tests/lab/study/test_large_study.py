@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from epa_lab.report.samples import mesh
 from scipy.io import mmwrite
 
+from epa_lab.examples.samples import mesh
 from epa_lab.study import large, large_findings
 from epa_tools import GraphFileError
 

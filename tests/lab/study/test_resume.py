@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pytest
 
-from epa_lab.report import parallel
+from epa_lab.stage import parallel
 from epa_lab.study import resume
 from epa_lab.study.resume import resumable_map
 
