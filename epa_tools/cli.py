@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from epa_tools import interrupts
+from epa_tools.command.inspect import inspect
 from epa_tools.command.objectives import OBJECTIVES, SPECIAL_FLAGS
 from epa_tools.command.outputs import SUFFIXES, check_targets, write_all
 from epa_tools.command.reading import FORMATS as FORMATS
@@ -116,6 +117,7 @@ def _check_options(options: dict[str, Any]) -> None:
 
 
 main.add_command(verify)
+main.add_command(inspect)
 
 if __name__ == "__main__":
     main()

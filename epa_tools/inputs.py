@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from epa_core.graph import Graph, GraphLike, as_graph, square_matrix
-from epa_tools.threshold import check_threshold, is_small
+from epa_tools.threshold import INFINITIES_LEFT_OUT, check_threshold, is_small
 
 GraphSource: TypeAlias = "GraphLike | str | os.PathLike[str]"
 
@@ -19,10 +19,12 @@ class Values(NamedTuple):
 
     `matrix` is None for a bare pattern. It may hold the diagonal, and an edge in one direction or
     both. Each of several parallel edges of a graph object has an entry of its own.
+    `had_infinities` tells that a dense matrix held inf, which was taken as no edge.
     """
 
     graph: Graph
     matrix: sparse.coo_array | None
+    had_infinities: bool = False
 
 
 def load(source: GraphSource, drop_below: float = 0.0) -> Graph:
@@ -45,14 +47,15 @@ def load_values(source: GraphSource, drop_below: float = 0.0) -> Values:
     opened = _opened(source, drop_below)
     graph = as_graph(opened)
     matrix = _values_of(opened)
+    had_infinities = _had_infinities(opened, matrix)
     if not drop_below or _is_path(source):
-        return Values(graph, matrix)
+        return Values(graph, matrix, had_infinities)
     if matrix is None:
         raise ValueError("drop_below needs values or weights, and this graph has only a pattern")
     kept = ~is_small(matrix.data, drop_below)
     pairs = np.column_stack(matrix.coords)[kept]
     large = sparse.coo_array((matrix.data[kept], tuple(pairs.T)), matrix.shape)
-    return Values(Graph.from_pairs(graph.n, pairs, graph.labels), large)
+    return Values(Graph.from_pairs(graph.n, pairs, graph.labels), large, had_infinities)
 
 
 def _is_path(source: object) -> bool:
@@ -100,6 +103,14 @@ def _values_of(source: Any) -> sparse.coo_array | None:
     if losses := getattr(source, "losses", ()):
         raise ValueError(f"the values of this file are not available: {'; '.join(losses)}")
     return None
+
+
+def _had_infinities(source: Any, matrix: Any) -> bool:
+    if isinstance(source, Graph | nx.Graph) or sparse.issparse(source):
+        return INFINITIES_LEFT_OUT in getattr(source, "losses", ())
+    given = np.asarray(np.ma.filled(source, 0))
+    given = given.astype(float) if given.dtype.hasobject else given
+    return bool(np.isinf(given).sum() > np.isinf(matrix.data).sum())
 
 
 def _sparse(matrix: Any) -> sparse.coo_array:

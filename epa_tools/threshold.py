@@ -1,6 +1,8 @@
-"""`drop_below`, the magnitude under which an entry is no edge: the same for files and objects."""
+"""Entries too small or too large to be edges: the same for files and for objects."""
 
 import numpy as np
+
+INFINITIES_LEFT_OUT = "the entries that are inf are left out"  # among the losses of a file
 
 
 def check_threshold(drop_below: float) -> None:

@@ -19,6 +19,11 @@ SUFFIXES = {
     "order": ("",),
     "certificate": ("",),
 }
+# An ordering is never written under a suffix that promises something else.
+_NOT_TEXT = (
+    ".xls", ".xlsm", ".xlsb", ".ods", ".npy", ".npz", ".mat", ".parquet", ".pkl", ".h5",
+    ".gz", ".bz2", ".xz", ".zip", ".docx", ".pdf", ".png",
+)  # fmt: skip
 
 
 def check_targets(file: Path, targets: dict[str, Path]) -> None:
@@ -31,6 +36,8 @@ def check_targets(file: Path, targets: dict[str, Path]) -> None:
                 raise ValueError(f"--{kind} {path} would overwrite {owner}")
         if not path.name.lower().endswith(SUFFIXES[kind]):
             raise ValueError(f"--{kind} {path}: the name must end in {' or '.join(SUFFIXES[kind])}")
+        if kind == "order" and path.suffix.lower() in _NOT_TEXT:
+            raise ValueError(f"--order {path}: write plain text, or a .csv, .tsv or .xlsx")
         if path.exists() and not path.is_file():
             raise ValueError(f"--{kind} {path} is not a regular file")
         if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
@@ -51,9 +58,7 @@ def write_all(
         if kind == "matrix":
             return write.matrix_file(graph, outcome.result.indices, path)
         with warnings.catch_warnings(action="ignore"):  # glyphs missing from the font
-            return write.picture_file(
-                graph, outcome.result.indices, file.name, path.suffix[1:].lower()
-            )
+            return _picture(graph, outcome, file.name, path.suffix[1:].lower())
 
     failures = []
     for kind, path in targets.items():
@@ -65,3 +70,15 @@ def write_all(
         except (OSError, ValueError, MemoryError) as error:
             failures.append(f"{path}: {getattr(error, 'strerror', None) or repr(error)}")
     return failures
+
+
+def _picture(graph: GraphFile, outcome: Outcome, title: str, kind: str) -> bytes:
+    """The magnitudes for the weighted bandwidth, and otherwise the pattern."""
+    from epa_tools.formats import write
+
+    result = outcome.result
+    if outcome.report["objective"] != "weighted-bandwidth":
+        return write.picture_file(graph, result.indices, title, kind)
+    from epa_tools.weighted.picture import picture_file
+
+    return picture_file(result.graph, result.indices, write.picture_title(title), kind)

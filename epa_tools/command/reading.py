@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 FORMATS = (
     "mtx", "hb", "npz", "npy", "mat", "edgelist", "dense", "triplets", "petsc", "adjlist", "sif",
     "elements", "dimacs", "metis", "rnd", "pajek", "graph6", "sparse6", "graphml", "gml",
+    "long", "bipartite", "gnuplot", "freedoms",
+    "gmsh", "abaqus", "obj", "off", "ply", "vtk", "triangle", "meshio",
 )  # fmt: skip
 PATH = click.Path(path_type=Path)
 # The keyword arguments of `read_graph`, with what `click.option` needs for each.
@@ -27,7 +29,11 @@ _READING: dict[str, dict[str, Any]] = {
         "help": f"One of {', '.join(FORMATS)}. Default: detected.",
     },
     "--member": {"metavar": "NAME", "help": "Which file of an archive, sheet or variable to read."},
-    "--columns": {"metavar": "U,V[,W]", "help": "The ends and weight of edges: names or numbers."},
+    "--columns": {
+        "metavar": "U,V[,W]",
+        "help": "The ends and weight of edges, or the nodes of elements: names or numbers.",
+    },
+    "--fill": {"metavar": "X", "help": "What stands for no edge or no node: a number, inf or NA."},
     "--header/--no-header": {
         "default": None,
         "help": "Whether a table's first row is a header or a size line.",
@@ -44,13 +50,18 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
+def reading_arguments(options: dict[str, Any]) -> dict[str, Any]:
+    """Those of a command's options that `read_graph` takes."""
+    keys = [flag.partition("/")[0][2:].replace("-", "_") for flag in _READING]
+    return {key: options[key] for key in keys}
+
+
 def read(file: Path, options: dict[str, Any]) -> GraphFile:
     """Read the file, and say how."""
     from epa_tools.formats.source import printable
 
-    keys = [flag.partition("/")[0][2:].replace("-", "_") for flag in _READING]
     with warnings.catch_warnings(action="ignore"):
-        graph = epa_tools.read_graph(file, **{key: options[key] for key in keys})
+        graph = epa_tools.read_graph(file, **reading_arguments(options))
     click.echo(f"Read {printable(str(file))} as {graph.read_as}.", err=True)
     for notice in graph.notices:
         click.echo(f"Note: {notice}", err=True)

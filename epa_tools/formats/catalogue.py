@@ -1,19 +1,33 @@
 """The table of formats, and the evidence on which each claims a file."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import NamedTuple
 
-from epa_tools.formats import arrays, lists, numbered, structured, triplets
-from epa_tools.formats.dense import read_dense
-from epa_tools.formats.edges import read_edge_list
+from epa_tools.formats.declared import arrays, numbered, structured
+from epa_tools.formats.declared.harwell_boeing import read_harwell_boeing
+from epa_tools.formats.declared.matrix_market import read_matrix_market
+from epa_tools.formats.declared.meshes import abaqus, gmsh, library, surfaces, vtk
+from epa_tools.formats.declared.pajek import read_pajek
+from epa_tools.formats.declared.petsc import read_petsc
 from epa_tools.formats.entries import Entries
-from epa_tools.formats.harwell_boeing import read_harwell_boeing
-from epa_tools.formats.matrix_market import read_matrix_market
-from epa_tools.formats.pajek import read_pajek
+from epa_tools.formats.result import GraphFile, graph_file
 from epa_tools.formats.source import Source
-from epa_tools.formats.tabular import read_table
+from epa_tools.formats.tables import (
+    bipartite,
+    dense,
+    edges,
+    elements,
+    freedoms,
+    gnuplot,
+    long,
+    neighbours,
+    sif,
+    triplets,
+)
+from epa_tools.formats.tables.reading import Reading
+from epa_tools.formats.tables.table import Table
 
 _START = 200  # lines, and characters of each, in which a signature is sought
 
@@ -21,18 +35,42 @@ _START = 200  # lines, and characters of each, in which a signature is sought
 class Format(NamedTuple):
     """A reader, and regular expressions for the suffixes and the first lines that call for it.
 
-    A signature is matched without regard to case, on lines without their margins. `tabular`
-    formats can also be read from a sheet.
+    A signature is matched without regard to case, on lines without their margins. A kind of table
+    can also `propose` itself for a file that nothing claims. It `takes` these options.
     """
 
     title: str
     read: Callable[[Source], Entries]
     suffixes: str = ""
     signature: str = ""
-    tabular: bool = False
+    propose: Callable[[Source, Table], Iterable[Reading]] | None = None
+    takes: tuple[str, ...] = ()
 
 
-FORMATS = {
+_BOTH = ("columns", "fill")
+_TABLES = {
+    "dense": Format("a dense table", dense.read, propose=dense.propose, takes=_BOTH),
+    "edgelist": Format("an edge list", edges.read, propose=edges.propose, takes=("columns",)),
+    "triplets": Format("triplets", triplets.read, propose=triplets.propose),
+    "long": Format("a matrix in long form", long.read, propose=long.propose, takes=_BOTH),
+    "adjlist": Format(
+        "an adjacency list",
+        neighbours.read,
+        "adjlist",
+        # NetworkX's three lines of comment, or a colon after each vertex
+        r"\A#.*\n# GMT .*\n#|\A(#.*\n)*([^\s:,;]+:( .*)?\n)+\Z",
+        propose=neighbours.propose,
+        takes=("columns",),
+    ),
+    "sif": Format("SIF", sif.read, "sif", propose=sif.propose),
+    "elements": Format("finite elements", elements.read, propose=elements.propose, takes=_BOTH),
+    "bipartite": Format(
+        "edges between two sides", bipartite.read, propose=bipartite.propose, takes=("columns",)
+    ),
+    "gnuplot": Format("a pattern with negated rows", gnuplot.read, propose=gnuplot.propose),
+    "freedoms": Format("a matrix by node and freedom", freedoms.read, propose=freedoms.propose),
+}
+_DECLARED = {
     "mtx": Format("Matrix Market", read_matrix_market, signature=r"\A%+ *matrixmarket"),
     "hb": Format(
         "Harwell-Boeing",
@@ -41,24 +79,9 @@ FORMATS = {
         r"\A(.*\n){1,2}[rcpiq][surhz][ae](\s+\d+){3,4}\n\(",
     ),
     "npz": Format("SciPy's .npz", arrays.read_npz, "npz"),
-    "npy": Format("a NumPy array", arrays.read_npy, "npy"),
-    "mat": Format("a MAT-file", arrays.read_mat),
-    "edgelist": Format("an edge list", read_edge_list, "edgelist|edges|el", tabular=True),
-    "dense": Format("a dense table", read_dense, tabular=True),
-    "triplets": Format("triplets", triplets.read_triplets, "mtx|mm", tabular=True),
-    "petsc": Format(
-        "PETSc's dump", triplets.read_petsc, signature=r"^row 0:( *\(|\nrow 1:)|^zzz = \["
-    ),
-    "adjlist": Format(
-        "an adjacency list",
-        lists.read_adjacency_list,
-        "adjlist",
-        # NetworkX's three lines of comment, or a colon after each vertex
-        r"\A#.*\n# GMT .*\n#|\A(#.*\n)*([^\s:,;]+:( .*)?\n)+\Z",
-        tabular=True,
-    ),
-    "sif": Format("SIF", lists.read_sif, "sif", tabular=True),
-    "elements": Format("finite elements", lists.read_elements, tabular=True),
+    "npy": Format("a NumPy array", arrays.read_npy, "npy", takes=("fill",)),
+    "mat": Format("a MAT-file", arrays.read_mat, takes=("fill",)),
+    "petsc": Format("PETSc's dump", read_petsc, signature=r"^row 0:( *\(|\nrow 1:)|^zzz = \["),
     "dimacs": Format(
         "DIMACS", numbered.read_dimacs, "col|clq|dimacs", r"^p\s+(edges?|col|sp)\s+\d+\s+\d+$"
     ),
@@ -71,23 +94,69 @@ FORMATS = {
     ),
     "graphml": Format("GraphML", structured.read_graphml, "graphml|xml", r"\A<(\?xml|graphml)"),
     "gml": Format("GML", structured.read_gml, "gml", r"^graph\s*\["),
+    "gmsh": Format("a Gmsh mesh", gmsh.read_gmsh, signature=r"^\$MeshFormat$"),
+    "abaqus": Format("an Abaqus mesh", abaqus.read_abaqus, signature=r"^\*(node *(,|$)|heading$)"),
+    "obj": Format("a Wavefront mesh", surfaces.read_obj, "obj", r"(^v( +[-+.\de]+){3,}\n){3}"),
+    "off": Format("an OFF mesh", surfaces.read_off, "off", r"\A(#.*\n)*[cn]?off(\s+\d+){3}$"),
+    "ply": Format("a PLY mesh", surfaces.read_ply, signature=r"\Aply\nformat "),
+    "vtk": Format("a VTK mesh", vtk.read_vtk, signature=r"\A# vtk datafile"),
+    "triangle": Format("a Triangle or TetGen mesh", surfaces.read_triangle, "ele"),
+    "meshio": Format("a mesh", library.read_other_mesh),
 }
-_TABLE = Format("a table", read_table, tabular=True)
-_MAGIC = {b"PK\x03\x04": "npz", b"\x93NUMPY": "npy", b"MATLAB 5.0": "mat", b"MATLAB 7.3": "mat"}
+FORMATS = _DECLARED | _TABLES
+# The starts of files that may be binary.
+_MAGIC = {
+    b"PK\x03\x04": "npz",
+    b"\x93NUMPY": "npy",
+    b"MATLAB 5.0": "mat",
+    b"MATLAB 7.3": "mat",
+    b"$MeshFormat": "gmsh",
+    b"ply\nformat binary": "ply",
+    b"ply\r\nformat binary": "ply",
+    b"# vtk DataFile": "vtk",
+}
+_ONE_NUMBER_FIRST = r"\A([%#].*\n)*\d+\n"  # INLA's .graph. That of METIS starts with two.
 
 
-def detect(source: Source) -> Format:
-    """The format that the content shows, or else the suffix. Other text must prove a table."""
+def detect(source: Source) -> str | None:
+    """The format that the content shows, or else the suffix. None for a table."""
     if source.cells is not None:
-        return _TABLE
-    suffix, data = source.suffix[1:], source.data
-    name = next((name for magic, name in _MAGIC.items() if data.startswith(magic)), None)
-    if name or suffix in ("npz", "npy"):
-        return FORMATS[name or suffix]
-    if suffix == "mat" and b"\0\0" in data[:200]:  # MATLAB's `save -ascii` writes a table
-        return FORMATS["mat"]
+        return None
+    suffix = source.suffix[1:]
+    if name := _detect_binary(source.data, suffix):
+        return name
     top = "".join(text.strip()[:_START] + "\n" for _, text in islice(source.lines(), _START))
-    kinds, flags = FORMATS.values(), re.IGNORECASE | re.MULTILINE
-    by_content = (f for f in kinds if f.signature and re.search(f.signature, top, flags))
-    by_suffix = (f for f in kinds if suffix and re.fullmatch(f.suffixes, suffix))
-    return next(by_content, None) or next(by_suffix, _TABLE)
+    for name, kind in FORMATS.items():
+        if kind.signature and re.search(kind.signature, top, re.IGNORECASE | re.MULTILINE):
+            return name
+    if suffix == "graph" and re.match(_ONE_NUMBER_FIRST, top):
+        return None
+    claims = (name for name, kind in FORMATS.items() if re.fullmatch(kind.suffixes, suffix))
+    return next(claims, None) if suffix else None
+
+
+def _detect_binary(data: bytes, suffix: str) -> str | None:
+    for magic, name in _MAGIC.items():
+        if data.startswith(magic):
+            return name
+    if suffix == "mat" and b"\0\0" in data[:_START]:  # MATLAB's `save -ascii` writes a table
+        return "mat"
+    if suffix in library.KINDS and not re.match(
+        rb"[\d\s]{5}|%", data
+    ):  # nor is this a mesh's start
+        return "meshio"
+    return suffix if suffix in ("npz", "npy") else None
+
+
+def read_as(source: Source, format: str) -> GraphFile:
+    """Read the file in one format, with the source's options."""
+    kind = FORMATS[format]
+    if source.cells is not None and not kind.propose:
+        raise source.error(f"a sheet cannot be read as {kind.title}")
+    for option in _BOTH:
+        if getattr(source, option) and option not in kind.takes:
+            raise source.error(f"--{option} does not apply to {kind.title}")
+    entries = kind.read(source)
+    if source.member is not None:
+        raise source.error(f"there is no {source.member!r} to choose: it holds one matrix")
+    return graph_file(source, entries._replace(how=entries.how or kind.title))

@@ -8,21 +8,24 @@ import zipfile
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
-from epa_tools.formats.source import NoMatrixError, Row, Source, plain_text, suffix_of
+from epa_tools.formats.source import NoMatrixError, Row, SeveralError, Source, plain_text, suffix_of
 
 Parts = dict[str, Callable[[], Source]]
 
 _NOT_DATA = re.compile(
-    r"(^|/)(\.[^/.]|__MACOSX/)|(^|/)(read_?me|licen[cs]e|copying|citation|changelog)[^/]*$"
+    r"(^|/)(\.[^/.]|__MACOSX/)"
+    r"|(^|/)(read_?me|licen[cs]e|copying|citation|changelog)(?![a-z])[^/]*$(?<!\.[ct]sv)(?<!\.mtx)"
     r"|\.(html?|md|rst|pdf|png|jpe?g|gif|svg|docx?|json|ya?ml|bib|py|log)$",
     re.IGNORECASE,
 )
 _MAYBE_PROSE = ".txt"
 _DEEPEST = 2  # a workbook inside an archive
-_SHEET_ROWS = 2**20  # Excel's own limit
+SHEET_ROWS = 2**20  # Excel's own limit
 _NAMES_SHOWN = 12
+# XlsxWriter stores 0 for each formula, and asks the spreadsheet to calculate them when it opens.
+_NEVER_CALCULATED = rb"""fullCalcOnLoad=["'](1|true)"""
 
 
 def choose(source: Source, names: list[str]) -> str:
@@ -35,7 +38,9 @@ def choose(source: Source, names: list[str]) -> str:
         return matches[0]
     shown = ", ".join(names[:_NAMES_SHOWN]) + ", ..." * (len(names) > _NAMES_SHOWN)
     cause = "there are several candidates" if matches else f"there is no {member!r}"
-    raise source.error(f"{cause}; choose with --member from {shown}")
+    error = SeveralError(source.error(f"{cause}; choose with --member from {shown}").cause)
+    error.names = matches
+    raise error
 
 
 def data_files(names: list[str]) -> list[str]:
@@ -54,12 +59,13 @@ def parts_of(source: Source) -> Parts | None:
     if source.cells is not None:
         return None
     data = source.data
-    is_zip, is_tar = data.startswith((b"PK\x03\x04", b"PK\x05\x06")), data[257:263] == b"ustar\0"
+    is_zip = data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+    is_tar = data[257:265].startswith((b"ustar\0", b"ustar  \0"))
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise source.error(
             "old .xls and encrypted workbooks are not read; save it as .xlsx or .csv"
         )
-    if not (is_zip or is_tar or data[257:265] == b"ustar  \0"):
+    if not (is_zip or is_tar):
         return None
     if len(source.within) >= _DEEPEST:
         raise source.error("archives are nested too deeply; unpack the outer one")
@@ -74,7 +80,7 @@ def _zip_parts(source: Source) -> Parts | None:
     if {"format.npy", "shape.npy"} <= set(files):
         return None  # one sparse matrix from SciPy
     if "xl/workbook.xml" in files:
-        return _sheets(source)
+        return _sheets(source, bool(re.search(_NEVER_CALCULATED, archive.read("xl/workbook.xml"))))
     if {"mimetype", "content.xml"} <= set(files):
         raise source.error("OpenDocument files are not read; save it as .xlsx or .csv")
 
@@ -101,7 +107,7 @@ def _file(source: Source, name: str, unpack: Callable[[str], bytes]) -> Source:
         return source.part(name, content=unpack(name))
 
 
-def _sheets(source: Source) -> Parts:
+def _sheets(source: Source, stale: bool) -> Parts:
     from openpyxl import load_workbook  # slow to import, and seldom needed
 
     with source.parsing(".xlsx"), warnings.catch_warnings(action="ignore"):
@@ -113,7 +119,7 @@ def _sheets(source: Source) -> Parts:
     def sheet(name: str) -> Source:
         part = source.part(name)
         with part.parsing(".xlsx"), warnings.catch_warnings(action="ignore"):
-            part.cells = list(_cells(part, values[name], formulas[name]))
+            part.cells = _rows(part, list(_cells(part, values[name], formulas[name])), stale)
         if not part.cells:
             raise part.error("the sheet is empty", kind=NoMatrixError)
         return part
@@ -121,22 +127,44 @@ def _sheets(source: Source) -> Parts:
     return {each.title: partial(sheet, each.title) for each in values.worksheets}
 
 
-def _cells(source: Source, values: Any, formulas: Any) -> Iterator[Row]:
-    """The rows as text. A formula that was never computed must not pass for an empty cell."""
+class _Cell(NamedTuple):
+    value: object  # None for a formula that has no stored one
+    formula: str | None
+
+
+def _cells(source: Source, values: Any, formulas: Any) -> Iterator[list[_Cell]]:
     values.reset_dimensions()  # writers misstate them
     formulas.reset_dimensions()
     count = 0
-    for line, (row, written) in enumerate(zip(values.rows, formulas.values, strict=True), 1):
-        source.check_entries(count := count + len(row), line)
-        if line > _SHEET_ROWS:
+    for line, (stored, written) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+        source.check_entries(count := count + len(stored), line)
+        if line > SHEET_ROWS:
             raise ValueError("a row lies past the end of the sheet")
+        yield list(map(_cell, stored, written))
+
+
+def _cell(stored: Any, written: Any) -> _Cell:
+    if written.data_type != "f":
+        return _Cell("" if stored.value is None else stored.value, None)
+    is_empty_text = stored.value is None and stored.data_type != "n"
+    return _Cell("" if is_empty_text else stored.value, str(written.value))
+
+
+def _rows(source: Source, cells: list[list[_Cell]], stale: bool) -> list[Row]:
+    """The rows as text. A formula that was never calculated must not pass for zero."""
+    results = {cell.value for row in cells for cell in row if cell.formula}
+    unknown = {None, 0} if stale and results <= {None, 0} else {None}
+    if stale and 0 in results - unknown:
+        source.notice("formulas count as their stored values, though it asks to be recalculated")
+    rows = []
+    for line, row in enumerate(cells, 1):
         fields = []
-        for cell, formula in zip(row, written, strict=False):
-            uncomputed = cell.value is None and formula is not None and cell.data_type == "n"
-            if uncomputed and not str(formula).upper().startswith("=SUM("):  # totals are dropped
-                cause = "a formula has no stored value; open the workbook and save it again"
+        for value, formula in row:
+            uncalculated = formula is not None and value in unknown
+            if uncalculated and not str(formula).upper().startswith("=SUM("):  # totals are dropped
+                cause = "a formula has no stored value; recalculate the workbook and save it again"
                 raise source.error(cause, line)
-            value = formula if uncomputed else cell.value
-            fields.append("" if value is None else plain_text(str(value)).strip())
+            fields.append(plain_text(str(formula if uncalculated else value)).strip())
         if any(fields):
-            yield Row(line, fields)
+            rows.append(Row(line, fields))
+    return rows

@@ -1,6 +1,8 @@
 """What every reader returns: the entries of a square matrix, and the names of its rows."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -51,13 +53,21 @@ def _overflows(integers: np.ndarray) -> bool:
 def cliques(source: Source, n: int, elements: Sequence[Sequence[int]]) -> Entries:
     """The pattern of finite elements: each joins all of its vertices."""
     source.check_entries(sum(len(element) ** 2 for element in elements))
-    return assemble(n, [(i, j) for element in elements for i in element for j in element])
+    by_size = defaultdict(list)
+    for element in elements:
+        by_size[len(element)].append(element)
+    pairs = [np.empty((0, 2), dtype=np.int64)]
+    for size, group in by_size.items():
+        corners = np.indices((size, size)).reshape(2, -1).T
+        pairs.append(np.array(group, dtype=np.int64)[:, corners].reshape(-1, 2))
+    return assemble(n, np.concatenate(pairs))
 
 
 def vertex_names(words: Iterable[str]) -> dict[str, Hashable]:
     """The vertex that each word names: a number if all are whole numbers, and otherwise itself."""
-    numbers: dict[str, Hashable] = {word: vertex_number(word) for word in dict.fromkeys(words)}
-    return {word: word for word in numbers} if None in numbers.values() else numbers
+    distinct = list(dict.fromkeys(words))
+    numbers = list(takewhile(lambda found: found is not None, map(vertex_number, distinct)))
+    return dict(zip(distinct, numbers if len(numbers) == len(distinct) else distinct, strict=True))
 
 
 def vertex_order(names: dict[str, Hashable]) -> list[Hashable]:
@@ -78,3 +88,12 @@ def labelled(
     index = {label: k for k, label in enumerate(labels)}
     pairs = [(index[u], index[v]) for u, v in edges]
     return assemble(len(labels), pairs, values, symmetry)._replace(labels=tuple(labels))
+
+
+def stars(source: Source, lists: Iterable[Iterable[str]]) -> Entries:
+    """The first word of each list is joined to the others. An empty word is no vertex."""
+    filled = [star for words in lists if (star := list(filter(None, words)))]
+    source.check_entries(sum(map(len, filled)))
+    names = vertex_names(word for star in filled for word in star)
+    edges = ((names[star[0]], names[word]) for star in filled for word in star[1:])
+    return labelled(source, vertex_order(names), edges)

@@ -2,10 +2,10 @@
 
 import io
 import re
+from functools import lru_cache
+from itertools import takewhile
 
 import numpy as np
-
-from epa_core.arrays import Ints
 
 # Fortran writes D for E, and drops the letter before an exponent of three digits.
 _NUMBER = re.compile(
@@ -16,6 +16,10 @@ _WHOLE_AS_REAL = re.compile(r"-?(0|[1-9]\d*)([.,]0+|\.\d+[eE]\+\d+)")
 _FIRST_SIGNS = frozenset("0123456789+-.,iInN")  # the letters are those of inf and nan
 _LONGEST_INTEGER = 300  # digits; a longer one would overflow when it meets a float
 EXACT_IN_DOUBLE = 2**53
+# Truth values as R, Python and spreadsheets write them, and the cross of a structure matrix.
+_MARKS = dict.fromkeys(["true", "wahr", "vrai", "verdadero", "yes", "x"], 1)
+_MARKS |= dict.fromkeys(["false", "falsch", "faux", "falso", "no", ""], 0)
+_MISSING = ("na", "nan", "n/a", "#n/a", "<na>", "null", "-")
 
 
 def number(word: str) -> float | None:
@@ -28,6 +32,19 @@ def number(word: str) -> float | None:
     except ValueError:
         match = _NUMBER.fullmatch(word)
         return float(f"{match[1].replace(',', '.')}e{match[2] or match[3] or 0}") if match else None
+
+
+@lru_cache(maxsize=1024)  # most cells spell zero in the same way
+def cell(word: str) -> complex | None:
+    """The value of a cell, NaN if it is marked as missing, or None if it is no value."""
+    if (value := number(word)) is not None:
+        return None if not value and underflows(word) else value
+    if re.fullmatch(r"\(?[-+\d.e]*\d[ij]\)?", word):
+        try:
+            return complex(word.replace("i", "j"))
+        except ValueError:
+            return None
+    return np.nan if word.lower() in _MISSING else _MARKS.get(word.lower())
 
 
 def underflows(word: str) -> bool:
@@ -51,34 +68,33 @@ def counts_up(words: list[str]) -> bool:
     return base in (0, 1) and all(vertex_number(w) == k for k, w in enumerate(words, base or 0))
 
 
-def plain_entries(
-    text: str, width: int, delimiter: str | None = None
-) -> tuple[Ints, np.ndarray | None] | None:
-    """Index pairs and values, if each line is two indices and, for a `width` of 3, a value.
+def ascends(words: list[str]) -> bool:
+    """Whether the words are whole numbers that increase, as those of rows do."""
+    numbers = list(takewhile(lambda found: found is not None, map(vertex_number, words)))
+    return len(numbers) == len(words) > 2 and bool((np.diff(np.array(numbers)) > 0).all())
+
+
+def plain_numbers(data: bytes, delimiter: str | None = None) -> np.ndarray | None:
+    """A row for each line, if all hold equally many plain numbers: integers if all are written so.
 
     This is several times faster and smaller than reading word by word. Whatever is unusual gives
     None, so that the careful readers alone decide what it means and where a fault is.
     """
-    if width not in (2, 3) or not text.isascii() or not text or text.isspace():
+    if not data.isascii() or not data or data.isspace():
         return None
-    data = text.encode()
+    # Before NumPy 2.3, an integer type would cut 0.5 down to 0 without an error.
     try:
-        # Before NumPy 2.3, an integer type would cut 0.5 down to 0 without an error.
         block = np.loadtxt(io.BytesIO(data), float, None, delimiter, ndmin=2)
     except ValueError:
         return None
-    indices = block[:, :2]
-    if block.shape[1] != width or not (np.abs(indices) < EXACT_IN_DOUBLE).all():
-        return None
-    pairs = indices.astype(np.int64)
-    if (pairs != indices).any():
-        return None
-    if width == 2:
-        return pairs, None
-    values = block[:, 2]
-    tiny = not values.all() and (re.search(rb"-0*[1-9]\d\d", data) or b"0" * 200 in data)
-    large = (np.abs(values) >= EXACT_IN_DOUBLE).any()
-    if tiny or (large and re.search(rb"[^.\d]\d{16}", data)):
-        return None
     all_whole = not any(sign in data for sign in b".eEnN")  # the last two are of inf and nan
-    return pairs, values.astype(np.int64) if all_whole else values
+    large = (np.abs(block) >= EXACT_IN_DOUBLE).any()
+    if large and re.search(rb"(?<![.\d])\d{16}", data):
+        return None  # a whole number may have been rounded
+    if not all_whole and not block.all() and _may_underflow(data):
+        return None
+    return block.astype(np.int64) if all_whole else block
+
+
+def _may_underflow(data: bytes) -> bool:
+    return bool(re.search(rb"-(?<=[eE]-)0*[1-9]\d\d", data)) or b"0" * 200 in data

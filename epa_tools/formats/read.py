@@ -1,49 +1,23 @@
-"""`read_graph`: find a file's format, and turn its entries into a graph."""
+"""`read_graph`: find the part of a file that holds the graph, and its format."""
 
 import os
 import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-from scipy import sparse
-
-from epa_core.graph import Graph
 from epa_tools.formats import containers
-from epa_tools.formats.catalogue import FORMATS, detect
+from epa_tools.formats.catalogue import FORMATS, detect, read_as
 from epa_tools.formats.entries import Entries
-from epa_tools.formats.source import GraphFileError, NoMatrixError, Source, printable
-from epa_tools.threshold import check_threshold, is_small
+from epa_tools.formats.offers import MOST_OFFERS, Choice, Flags, Offer, distinct
+from epa_tools.formats.result import GraphFile as GraphFile
+from epa_tools.formats.source import GraphFileError, NoMatrixError, SeveralError, Source, printable
+from epa_tools.formats.tables.choose import choose_reading
+from epa_tools.threshold import check_threshold
 
 READERS: dict[str, Callable[[Source], Entries]] = {name: f.read for name, f in FORMATS.items()}
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class GraphFile(Graph):
-    """A graph, and what else its file held.
-
-    Attributes
-    ----------
-    matrix
-        The values, in the graph's vertex order; ones if the file has none, and then `valued` is
-        False.
-    index_base
-        The number that the file gives to vertex 0. It does not apply if there are `labels`.
-    notices
-        What the reader dropped or assumed.
-    read_as
-        How the file was read, in a few words.
-    losses
-        Which values of the file are not in `matrix`, or not exactly.
-    """
-
-    matrix: sparse.coo_array
-    valued: bool
-    index_base: int
-    notices: tuple[str, ...]
-    read_as: str = ""
-    losses: tuple[str, ...] = ()
 
 
 def read_graph(
@@ -56,6 +30,7 @@ def read_graph(
     drop_below: float = 0.0,
     member: str | None = None,
     columns: Sequence[str | int] | None = None,
+    fill: str | float | None = None,
 ) -> GraphFile:
     """Read a graph, or the off-diagonal pattern of a square matrix and its transpose.
 
@@ -77,76 +52,133 @@ def read_graph(
     member
         Which file of an archive, sheet, variable or graph to read, if there are several.
     columns
-        The columns of an edge list that hold the two ends and perhaps the weight, by name or by
-        number from 1.
+        The columns that hold the two ends of the edges and perhaps the weight, or the nodes of
+        elements, by name or by number from 1.
+    fill
+        The number, "inf" or "NA" that stands for no edge in a matrix, or no node in an element.
 
     Raises
     ------
     GraphFileError
-        If the file is missing, damaged, ambiguous or past a limit.
+        If the file is missing, damaged, ambiguous or past a limit. Its `offers` are the readings
+        that work.
 
     Warns
     -----
     UserWarning
         For each of the result's `notices`.
     """
-    check_threshold(drop_below)
-    columns = columns.split(",") if isinstance(columns, str) else columns
-    source = Source(Path(path), encoding, header, member, columns)
+    graph = _choose(
+        path,
+        format,
+        keep_zeros=keep_zeros,
+        encoding=encoding,
+        header=header,
+        drop_below=drop_below,
+        member=member,
+        columns=columns,
+        fill=fill,
+    ).taken.graph
+    for notice in graph.notices:
+        warnings.warn(notice, stacklevel=2)
+    return graph
+
+
+def readings(path: str | os.PathLike[str], **options: Any) -> tuple[list[Offer], str | None]:
+    """Each reading that works with these options of `read_graph`, and why it would refuse.
+
+    If it would not, the first reading is the one that it takes.
+    """
+    try:
+        choice = _choose(path, **options)
+    except GraphFileError as error:
+        if not error.offers:
+            raise
+        return list(error.offers), error.cause
+    return distinct(chain([choice.taken], choice.others)), None
+
+
+def _choose(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    columns: Sequence[str | int] | None = None,
+    fill: str | float | None = None,
+    **options: Any,
+) -> Choice:
+    source = Source(
+        Path(path),
+        columns=columns.split(",") if isinstance(columns, str) else columns,
+        fill=None if fill is None else str(fill),
+        **options,
+    )
+    check_threshold(source.drop_below)
     if format is not None and format.lower() not in READERS:
         raise source.error(f"unknown format {format!r}; choose from {', '.join(READERS)}")
-    source, entries = _read(source, format and format.lower())
-    matrix = _matrix(source, entries, keep_zeros, drop_below)
-    graph = Graph.from_pairs(matrix.shape[0], np.column_stack(matrix.coords), entries.labels)
-    for notice in source.notices:
-        warnings.warn(notice, stacklevel=2)
-    return GraphFile(
-        graph.n,
-        graph.edges,
-        graph.labels,
-        matrix=matrix,
-        valued=entries.valued,
-        index_base=entries.index_base,
-        notices=tuple(source.notices),
-        read_as=printable(entries.how + "".join(f", in {name}" for name in source.within[::-1])),
-        losses=tuple(source.losses),
-    )
+    return _read(source, format and format.lower())
 
 
-def _read(source: Source, format: str | None) -> tuple[Source, Entries]:
-    """The entries of a file, and the part of it that they came from."""
+def _read(source: Source, format: str | None) -> Choice:
+    """If the file holds several candidates, the refusal offers each."""
+    try:
+        return _read_one(source.with_options(), format)
+    except SeveralError as error:
+        offers = list(islice(_members(source, format, error.names), MOST_OFFERS))
+        raise GraphFileError(error.cause, offers) from None
+
+
+def _members(source: Source, format: str | None, names: Iterable[str]) -> Iterator[Offer]:
+    for name in islice(names, MOST_OFFERS):
+        try:
+            offers: Sequence[Offer] = [_read_one(source.with_options(member=name), format).taken]
+        except GraphFileError as error:
+            offers = error.offers
+        yield from offers
+
+
+def _read_one(source: Source, format: str | None) -> Choice:
     if (parts := containers.parts_of(source)) is not None:
-        return _read_part(source, parts, format)
-    kind = FORMATS[format] if format else detect(source)
-    if source.cells is not None and not kind.tabular:
-        raise source.error(f"a sheet cannot be read as {kind.title}")
-    entries = kind.read(source)
-    if source.member is not None:
-        raise source.error(f"there is no {source.member!r} to choose: it holds one matrix")
-    if source.columns and not ("column" in entries.how and kind.tabular):
-        raise source.error(f"--columns is for tables of edges, and this is {kind.title}")
-    return source, entries._replace(how=entries.how or kind.title)
+        if source.member is not None:
+            return _read_member(source, parts, format)
+        return _read_only_candidate(source, parts, format)
+    format = format or detect(source)
+    if format is None or FORMATS[format].propose:
+        return choose_reading(source, format)
+    flags = Flags(member=source.member, format=format, fill=source.fill)
+    return Choice(Offer(FORMATS[format].title, flags, read_as(source, format)))
+
+
+def _read_member(source: Source, parts: containers.Parts, format: str | None) -> Choice:
+    # Neither a sheet nor a variable has a colon in its name, so one may follow an archive's.
+    inner = ""
+    if source.member not in parts:
+        source.member, _, inner = str(source.member).partition(":")
+    return _read_part(parts, containers.choose(source, list(parts)), format, inner or None)
 
 
 def _read_part(
-    source: Source, parts: containers.Parts, format: str | None
-) -> tuple[Source, Entries]:
-    """The part that the caller chose, or the only one that may be a square matrix."""
-    if source.member is not None:
-        # Neither a sheet nor a variable has a colon in its name, so one may follow an archive's.
-        inner = ""
-        if source.member not in parts:
-            source.member, _, inner = source.member.partition(":")
-        part = parts[containers.choose(source, list(parts))]()
-        part.member = inner or None
-        return _read(part, format)
+    parts: containers.Parts, name: str, format: str | None, inner: str | None = None
+) -> Choice:
+    """The reading of one part, with its name among the flags of every offer."""
 
+    def named(offer: Offer) -> Offer:
+        member = ":".join(filter(None, [name, offer.flags.member]))
+        return offer._replace(flags=offer.flags._replace(member=member))
+
+    try:
+        choice = _read(parts[name]().with_options(member=inner), format)
+    except GraphFileError as error:
+        raise type(error)(error.cause, list(map(named, error.offers))) from None
+    return Choice(named(choice.taken), map(named, choice.others))
+
+
+def _read_only_candidate(source: Source, parts: containers.Parts, format: str | None) -> Choice:
+    """The one part that may be a square matrix."""
     names = containers.likeliest(list(parts))
-    found: dict[str, tuple[Source, Entries] | GraphFileError] = {}
+    found: dict[str, Choice | GraphFileError] = {}
     passed: dict[str, NoMatrixError] = {}
     for name in names:
         try:
-            found[name] = _read(parts[name](), format)
+            found[name] = _read_part(parts, name, format)
         except NoMatrixError as error:
             passed[name] = error
         except GraphFileError as error:
@@ -155,51 +187,19 @@ def _read_part(
             break
     if len(passed) == len(names) == 1:
         raise passed[names[0]]
+    others = [name for name in containers.data_files(list(parts)) if name not in names]
     if not found:
-        raise source.error(f"no square matrix is among its parts: {', '.join(parts)[:200]}")
+        cause = source.error(f"no square matrix is among its parts: {', '.join(parts)[:200]}")
+        raise GraphFileError(cause.cause, list(_members(source, format, [*names, *others])))
     name = containers.choose(source, [name for name in names if name not in passed])
-    if isinstance(result := found[name], GraphFileError):
-        raise result
-    if others := [other for other in containers.data_files(list(parts)) if other != name]:
-        result[0].notice(f"passed over {', '.join(others)[:200]}; --member chooses another")
-    return result
-
-
-def _matrix(
-    source: Source, entries: Entries, keep_zeros: bool, drop_below: float
-) -> sparse.coo_array:
-    """The matrix with repeated entries summed, and without those that are not edges."""
-    matrix = _summed(source, entries.matrix)
-    if not entries.valued:
-        if drop_below:
-            raise source.error("--drop-below needs values, and only a pattern was read")
-        matrix.data[:] = 1
-        return matrix
-    off_diagonal = matrix.row != matrix.col
-    if drop_below:
-        dropped = is_small(matrix.data, drop_below) & off_diagonal
-        if dropped.any():
-            source.notice(f"{dropped.sum()} entries below {drop_below:g} are not edges")
-            source.lose(f"the entries below {drop_below:g} are left out, except on the diagonal")
-    else:
-        dropped = (matrix.data == 0) & (not (keep_zeros or entries.listed))
-        places = np.column_stack(matrix.coords)[dropped & off_diagonal]
-        if count := Graph.from_pairs(matrix.shape[0], places).m:
-            source.notice(
-                f"stored zeros at {count} pairs of vertices are not edges; --keep-zeros keeps them"
-            )
-    if np.isnan(matrix.data[off_diagonal]).any():
-        source.notice("stored entries that are NaN count as edges")
-    kept = ~dropped
-    return sparse.coo_array((matrix.data[kept], (matrix.row[kept], matrix.col[kept])), matrix.shape)
-
-
-def _summed(source: Source, matrix: sparse.coo_array) -> sparse.coo_array:
-    """Repeated entries as one. Sums of integers must not wrap around."""
-    summed = matrix.tocsr()
-    if summed.nnz < matrix.nnz and matrix.dtype.kind in "iu":
-        rough = sparse.coo_array((matrix.data.astype(float), matrix.coords), matrix.shape).tocsr()
-        if (abs(rough.data - summed.data) > np.iinfo(matrix.dtype).max / 2).any():
-            summed = rough
-            source.lose("sums of repeated entries overflow their type, so all values are doubles")
-    return summed.tocoo()
+    if isinstance(choice := found[name], GraphFileError):
+        raise choice
+    # Plain text is mostly prose, but not if it holds a graph at least as large.
+    graph = choice.taken.graph
+    rivals = [offer for offer in _members(source, format, others) if offer.graph.m >= graph.m]
+    if rivals:
+        containers.choose(source, [name, *dict.fromkeys(str(each.flags.member) for each in rivals)])
+    if skipped := ", ".join(other for other in containers.data_files(list(parts)) if other != name):
+        notice = printable(f"{source.name}: passed over {skipped[:200]}; --member chooses another")
+        graph = replace(graph, notices=(*graph.notices, notice))
+    return choice._replace(taken=choice.taken._replace(graph=graph))

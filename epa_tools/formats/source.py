@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bz2
 import codecs
+import copy
 import gzip
 import io
 import lzma
@@ -40,11 +41,27 @@ _PACKINGS: dict[bytes, Callable[[Any], Any]] = {
 
 
 class GraphFileError(ValueError):
-    """A file cannot be read. The message is one line: the file, the place and the cause."""
+    """A file cannot be read. The message is one line: the file, the place and the cause.
+
+    It ends with the `offers`: flags that have just been tried, each with the graph that it gave.
+    `cause` is the message without them.
+    """
+
+    def __init__(self, cause: str, offers: Sequence[Any] = ()) -> None:
+        choices = " or as ".join(map(str, offers))
+        super().__init__(f"{cause}. It can be read as {choices}" if offers else cause)
+        self.cause = cause
+        self.offers = tuple(offers)
 
 
 class NoMatrixError(GraphFileError):
     """The content is sound, but is no square matrix: a vector, say. Archives pass over it."""
+
+
+class SeveralError(GraphFileError):
+    """The file holds several candidates, whose `names` --member takes."""
+
+    names: Sequence[str] = ()
 
 
 class Row(NamedTuple):
@@ -57,7 +74,8 @@ class Source:
     """A file or a part of one, the caller's options, and what was noticed while reading it.
 
     A part has its `content`, or its `cells` if it is a sheet, and is found by the names `within`.
-    `losses` say which values of the file the matrix does not hold exactly.
+    `losses` say which values of the file the matrix does not hold exactly. `table` keeps the
+    rows once they are split, for all readings to share.
     """
 
     path: Path
@@ -65,14 +83,24 @@ class Source:
     header: bool | None = None
     member: str | None = None
     columns: Sequence[str | int] | None = None
+    fill: str | None = None
+    keep_zeros: bool = False
+    drop_below: float = 0.0
     within: tuple[str, ...] = ()
     content: bytes | None = None
     cells: list[Row] | None = None
+    table: Any = field(default=None, init=False)
     notices: list[str] = field(default_factory=list)
     losses: list[str] = field(default_factory=list)
 
     def part(self, name: str, **given: Any) -> Source:
         return replace(self, within=(*self.within, name), notices=[], losses=[], **given)
+
+    def with_options(self, **options: Any) -> Source:
+        """The same content, already decoded, for one attempt with notices of its own."""
+        attempt = copy.copy(self)
+        vars(attempt).update(options, notices=[*self.notices], losses=[*self.losses])
+        return attempt
 
     @property
     def name(self) -> str:
@@ -88,11 +116,6 @@ class Source:
     ) -> GraphFileError:
         place = f"line {line}: " if line else ""
         return kind(printable(f"{self.name}: {place}{cause}"))
-
-    def doubt(self, subject: str, line: int | None, *readings: tuple[str, str]) -> GraphFileError:
-        """The refusal of something that has several readings, each with the flag that picks it."""
-        choices = " or ".join(f"{reading} ({flag})" for reading, flag in readings)
-        return self.error(f"{subject} could be {choices}", line)
 
     def notice(self, text: str) -> None:
         if (notice := printable(f"{self.name}: {text}")) not in self.notices:

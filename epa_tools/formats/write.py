@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import textwrap
 from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
 
@@ -12,11 +13,15 @@ from scipy import sparse
 from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_core.labelling import invert
-from epa_tools.formats.read import GraphFile
+from epa_tools.formats.containers import SHEET_ROWS
+from epa_tools.formats.result import GraphFile
 from epa_tools.formats.source import printable
 
 _PIXELS = 300
 _BLOCK = 2**16  # entries that are turned into text at a time
+_DELIMITERS = {".csv": ",", ".tsv": "\t", ".tab": "\t"}
+_EXACT_IN_A_SHEET = 10**15  # a spreadsheet keeps 15 digits
+_TITLE_WIDTH = 48  # characters, which fit across a picture even if all are as wide as W
 _FIELDS = {"b": "integer", "i": "integer", "u": "integer", "f": "real", "c": "complex"}
 
 
@@ -29,14 +34,40 @@ def file_labels(graph: GraphFile, indices: Ints) -> list[Hashable]:
 def order_file(order: Sequence[Hashable], path: Path) -> bytes:
     """One vertex to a line, or the two ends of one edge, with a tab between them.
 
-    In a `.csv`, a label that looks like a formula is marked as text.
+    In a `.csv`, `.tsv` or `.xlsx`, a label that looks like a formula is marked as text.
     """
     rows = [item if isinstance(item, tuple) else (item,) for item in order]
-    if path.suffix.lower() != ".csv":
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx":
+        return _workbook(rows)
+    if suffix not in _DELIMITERS:
         return "".join("\t".join(printable(str(v)) for v in row) + "\n" for row in rows).encode()
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_as_text, row) for row in rows)
+    writer = csv.writer(text, delimiter=_DELIMITERS[suffix], lineterminator="\n")
+    writer.writerows(map(_as_text, row) for row in rows)
     return text.getvalue().encode(errors="backslashreplace")
+
+
+def _workbook(rows: list[tuple[Hashable, ...]]) -> bytes:
+    from openpyxl import Workbook  # slow to import, and seldom needed
+    from openpyxl.cell import WriteOnlyCell
+
+    if len(rows) > SHEET_ROWS:
+        raise ValueError(f"a sheet holds only {SHEET_ROWS:,} rows; write a .csv")
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("Order")
+
+    def cell(label: Hashable) -> object:
+        if isinstance(label, int) and abs(label) < _EXACT_IN_A_SHEET:
+            return label
+        text = WriteOnlyCell(sheet, printable(str(label)))
+        text.data_type = "s"  # and never a formula
+        return text
+
+    for row in rows:
+        sheet.append(list(map(cell, row)))
+    book.save(file := io.BytesIO())
+    return file.getvalue()
 
 
 def _as_text(label: Hashable) -> Hashable:
@@ -46,7 +77,8 @@ def _as_text(label: Hashable) -> Hashable:
 
 def permuted(graph: GraphFile, indices: Ints) -> sparse.coo_array:
     """A[order][:, order]."""
-    position, matrix = invert(indices), graph.matrix
+    position = invert(indices)
+    matrix = graph.matrix
     places = position[matrix.row], position[matrix.col]
     return sparse.coo_array((matrix.data, places), matrix.shape)
 
@@ -59,7 +91,8 @@ def diagonals(graph: GraphFile, indices: Ints) -> tuple[int, int]:
 
 def matrix_file(graph: GraphFile, indices: Ints, path: Path) -> bytes:
     """The permuted matrix, as SciPy's `.npz` or else as Matrix Market, gzipped for `.gz`."""
-    matrix, file = permuted(graph, indices).tocsr(), io.BytesIO()
+    matrix = permuted(graph, indices).tocsr()
+    file = io.BytesIO()
     if path.suffix.lower() == ".npz":
         sparse.save_npz(file, matrix)
     else:
@@ -82,13 +115,19 @@ def _matrix_market(matrix: sparse.coo_array, valued: bool) -> Iterator[bytes]:
         yield "".join(" ".join(row) + "\n" for row in zip(*words, strict=True)).encode()
 
 
+def picture_title(text: str) -> str:
+    """A user's text, broken into lines that are not clipped."""
+    return textwrap.fill(printable(text), _TITLE_WIDTH)
+
+
 def picture_file(graph: Graph, indices: Ints, title: str, kind: str) -> bytes:
     """The pattern before and after, as "png", "svg" or "pdf"."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(9, 4.8), layout="constrained")
-    figure.suptitle(printable(title), parse_math=False)
-    cells, n = min(graph.n, _PIXELS), graph.n
+    figure.suptitle(picture_title(title), parse_math=False)
+    n = graph.n
+    cells = min(n, _PIXELS)
     panels = {"Before": np.arange(n), "After": invert(indices)}
     for ax, (name, position) in zip(figure.subplots(1, 2), panels.items(), strict=True):
         i, j = (position[graph.edges] * cells // n).T

@@ -3,7 +3,6 @@
 import bz2
 import io
 import lzma
-import re
 import tarfile
 import zipfile
 
@@ -17,7 +16,8 @@ from scipy.io import mmwrite, savemat
 
 from epa_core.graph import as_graph
 from epa_tools import GraphFileError, minimize_bandwidth
-from epa_tools.formats import rows, source
+from epa_tools.formats import source
+from epa_tools.formats.tables import split
 from epa_tools.inputs import load
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -107,22 +107,23 @@ def test_what_is_read(read, name, text, expected):
     ("text", "readings"),
     [
         ("2 3 4\n1 2 3\n3 4 5\n1 3 5\n", {"--format elements": 8, "--format edgelist": 4}),
-        ("id,n1,n2,n3,n4\n1,1,2,3,4\n", {"--format elements": 6, "--format edgelist": 0}),
+        ("id,n1,n2,n3,n4\n1,1,2,3,4\n", {"--format elements": 6}),
         ("1 5 6 7\n2 6 7 8\n", {"--format elements": 5, "--format edgelist": 2}),
         ("a b c\nb a c\nc a b\n", {"--format adjlist": 3, "--format edgelist": 2}),
-        ("a binds b\nb binds c\nb cuts d\na cuts d\n", {"--format sif": 4, "--columns 1,2": 4}),
-        ("0,5,6\n1,6,7\n2,5,6\n3,9,5\n", {"--columns 2,3": 3, "--columns 1,2": 4}),
+        ("a binds b\nb binds c\nb cuts d\na cuts d\n", {"--format edgelist --columns 1,3": 4}),
+        ("0,5,6\n1,6,7\n2,5,6\n3,9,5\n", {"--format edgelist --columns 2,3": 3, "--format edgelist": 4}),
         ("1 1 2\n1 2 0\n2 2 2\n2 3 1\n3 3 2\n", {"--format triplets": 1, "--format edgelist": 2}),
-        ("9 3\n1 2\n2 4\n4 5\n", {"--header": 3, "--no-header": 4}),
-        ("left,right\na,b\nb,c\nd,e\n", {"--header": 3, "--no-header": 4}),
+        ("9 3\n1 2\n2 4\n4 5\n", {"--format edgelist --header": 3, "--format edgelist --no-header": 4}),
+        ("left,right\na,b\nb,c\nd,e\n", {"--format edgelist --header": 3, "--format edgelist --no-header": 4}),
     ],
 )
 def test_a_doubt_names_each_reading_and_its_flag(read, text, readings):
-    for flag, m in readings.items():
-        with pytest.raises(GraphFileError, match=re.escape(f"({flag})")):
-            read(text)
-        key, _, value = flag[2:].partition(" ")
-        assert read(text, **({key: value} if value else {"header": key == "header"})).m == m
+    with pytest.raises(GraphFileError) as refusal:
+        read(text)
+    offers = {str(offer.flags): offer for offer in refusal.value.offers}
+    for flags, m in readings.items():
+        assert f" and {m} edges ({flags})" in str(refusal.value)
+        assert read(text, **offers[flags].flags._asdict()).m == m
 
 
 @pytest.mark.parametrize(
@@ -143,12 +144,12 @@ def test_a_doubt_names_each_reading_and_its_flag(read, text, readings):
         ("a.txt", "row 0: (0, 1.) (5, 2.)\nrow 1: (1, 1.)\n", r"not square \(2 by 6"),
         ("a.m", "% Size = 2 2\nzzz = zeros(2,3);\nzzz = [\n1 2 1.5\n];\n", "promises 2"),
         ("a.csv", "from,to\na,b\n#REF!,b\n", "line 3: .*#REF!"),
-        ("a.csv", "a,b,c,d,note\n0,1,0,0,p\n1,0,1,0,q\n0,1,0,1,r\n0,0,1,0,s\n", "not square"),
+        ("a.csv", "a,b,c,d,note\n0,1,0,0,p\n1,0,1,0,q\n0,1,0,1,r\n0,0,1,0,s\n", "dense --columns 1,2,3,4"),
         ("a.csv", "id,N1,N2,N3\n1,1,2,5\n2,2,3,6\n3,4,5,8\n4,5,6,9\n", "finite elements"),
         ("a.csv", "i,j,k\n1,2,8\n1,8,4\n", "finite elements"),
         ("a.inp", "*ELEMENT\n101, 1, 2, 9\n102, 2, 9, 4\n", "finite elements"),
         ("a.csv", "Id,Label\n1,pump\n2,valve\n", "lists vertices"),
-        ("a.dot", "graph {\n a -- b;\n b -- c;\n}\n", "line"),
+        ("a.dot", "graph {\n a -- b;\n b -- c;\n}\n", "code or prose"),
         ("a.s6", ":~~~~~~~~\n", "too many vertices"),
         ("a.mat", "MATLAB 7.3 MAT-file", "-v7"),
         ("a.rua", HEAD.format(2, "(2F4.1)") + " 1.0 2.0\n 3.0", "promises 4 values"),
@@ -300,8 +301,9 @@ def test_a_long_table_is_read_as_a_short_one_would_be(read, monkeypatch, head, l
             return str(error)
         return summary(graph), graph.matrix.data.tolist()
 
+    monkeypatch.setattr(split, "HEAD", 1000)
     quick = outcome()
-    monkeypatch.setattr(rows, "_HEAD", 10**6)
+    monkeypatch.setattr(split, "HEAD", 10**6)
     assert quick == outcome()
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from epa_core.arrays import Ints
 from epa_tools.formats.entries import Entries, assemble
-from epa_tools.formats.numerals import EXACT_IN_DOUBLE, plain_entries
+from epa_tools.formats.numerals import EXACT_IN_DOUBLE, plain_numbers
 from epa_tools.formats.source import Source
 
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
@@ -24,14 +24,11 @@ def read_matrix_market(source: Source) -> Entries:
             "expected the size line: rows, columns and, unless an array, entries", line
         )
     source.check_shape(sizes[0], sizes[1], line)
-    n, width = sizes[0], _VALUES[field]
+    n = sizes[0]
     if layout == "coordinate":
         source.check_entries(sizes[2], line)
-        plain = plain_entries("".join(source.text.split("\n", line)[line:]), 2 + width)
-        if plain and plain[0].min() >= 1 and plain[0].max() <= n:
-            pairs, data = plain[0] - 1, plain[1]
-        else:
-            pairs, data = _coordinates(source, lines, n, field)
+        rest = "".join(source.text.split("\n", line)[line:])
+        pairs, data = _in_bulk(rest, n, field) or _coordinates(source, lines, n, field)
         source.check_count(sizes[2], len(pairs), "entries", line)
         return assemble(n, pairs, None if data is None else _real(data, field), symmetry)
 
@@ -39,7 +36,7 @@ def read_matrix_market(source: Source) -> Entries:
     count = n * n if symmetry == "general" else (n - skip) * (n - skip + 1) // 2
     source.check_entries(count, line)
     values = [source.value(word, at) for at, text in lines for word in text.split()]
-    source.check_count(count * width, len(values), "values", line)
+    source.check_count(count * _VALUES[field], len(values), "values", line)
     columns, rows = (
         np.divmod(np.arange(count), n) if symmetry == "general" else np.triu_indices(n, skip)
     )
@@ -59,10 +56,27 @@ def _banner(source: Source) -> tuple[str, str, str]:
     )
 
 
+def _in_bulk(text: str, n: int, field: str) -> tuple[Ints, np.ndarray | None] | None:
+    """The index pairs and the values, if all is plain and sound."""
+    width = _VALUES[field]
+    block = None if field == "complex" else plain_numbers(text.encode(errors="replace"))
+    if block is None or block.shape[1] != 2 + width:
+        return None
+    indices = block[:, :2]
+    if not (indices.min() >= 1 and indices.max() <= n):
+        return None
+    pairs = indices.astype(np.int64)
+    if (pairs != indices).any():
+        return None
+    return pairs - 1, block[:, 2] if width else None
+
+
 def _coordinates(
     source: Source, lines: Iterator[tuple[int, str]], n: int, field: str
 ) -> tuple[Ints, np.ndarray | None]:
-    pairs, values, width = array("q"), [], _VALUES[field]
+    pairs = array("q")
+    values = []
+    width = _VALUES[field]
     for line, text in lines:
         words = text.split()
         if len(words) != 2 + width:

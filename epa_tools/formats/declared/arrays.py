@@ -15,6 +15,7 @@ from scipy.io import loadmat
 
 from epa_tools.formats.containers import choose
 from epa_tools.formats.entries import Entries
+from epa_tools.formats.fill import is_fill
 from epa_tools.formats.source import NoMatrixError, Source
 
 # The types of the elements of a MAT-file, and the classes of its arrays.
@@ -75,12 +76,26 @@ def _entries(source: Source, matrix: Any) -> Entries:
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
     if not sparse.issparse(matrix):
-        if np.isnan(matrix).sum() > np.isnan(matrix.diagonal()).sum():
-            raise source.error("the matrix holds NaN, which is neither an edge nor the lack of one")
+        matrix = _without_fill(source, matrix)
         # Sparse arrays take neither half precision nor a foreign byte order.
         kind = matrix.dtype.newbyteorder("=")
         matrix = matrix.astype(np.float32 if kind == np.float16 else kind, copy=False)
     return Entries(sparse.coo_array(matrix), valued=True)
+
+
+def _without_fill(source: Source, matrix: np.ndarray) -> np.ndarray:
+    off_diagonal = ~np.eye(len(matrix), dtype=bool)
+    matrix = np.where(is_fill(source, matrix, off_diagonal), matrix.dtype.type(0), matrix)
+    if np.isnan(matrix[off_diagonal]).any():
+        raise source.error(
+            "the matrix holds NaN, which is neither an edge nor the lack of one; "
+            "give --fill NA if it means no edge"
+        )
+    if np.isinf(matrix[off_diagonal]).any() and source.fill is None:
+        raise source.error(
+            "the matrix holds both 0 and inf; give --fill inf if inf is no edge, or else --fill 0"
+        )
+    return matrix
 
 
 def _array_bytes(source: Source, file: IO[bytes], name: str) -> int:

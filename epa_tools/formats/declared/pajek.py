@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 from epa_tools.formats.containers import choose
 from epa_tools.formats.entries import Entries, assemble
-from epa_tools.formats.numerals import number
+from epa_tools.formats.numerals import number, vertex_number
 from epa_tools.formats.source import Row, Source
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -13,6 +13,7 @@ _LINKS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 _VERTEX_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
 Section = tuple[Row, list[Row]]
+Link = tuple[int, int, float]
 
 
 def read_pajek(source: Source) -> Entries:
@@ -23,11 +24,16 @@ def read_pajek(source: Source) -> Entries:
     (head, vertices), *sections = networks[int(chosen) - 1]
     n = source.whole("".join(head.fields[1:2]), head.line, "the number of vertices")
     source.check_shape(n, n, head.line)
+    # A second number makes two modes of the vertices: so many of the first, and the rest.
+    first_mode = min(vertex_number("".join(head.fields[2:3])) or 0, n)
     names = {source.index(row[0], n, at): row[1] for at, row in vertices if len(row) > 1}
 
-    links: list[tuple[int, int, float]] = []
+    links: list[Link] = []
     for (line, (kind, *_)), rows in sections:
-        found = _links(source, kind.lower(), rows, n, line)
+        if kind.lower() == "*matrix":
+            found = _matrix(source, rows, n, first_mode, line)
+        else:
+            found = _links(source, kind.lower(), rows, n)
         links += found
         if kind.lower().startswith("*edges"):
             links += [(j, i, weight) for i, j, weight in found if i != j]
@@ -63,21 +69,23 @@ def _networks(source: Source) -> list[list[Section]]:
     return networks
 
 
-def _links(
-    source: Source, kind: str, rows: list[Row], n: int, line: int
-) -> list[tuple[int, int, float]]:
-    if kind == "*matrix":
-        values = [source.value(word, at) for at, words in rows for word in words]
-        source.check_count(n * n, len(values), "values", line)
-        return [(*divmod(k, n), value) for k, value in enumerate(values) if value]
-    links: list[tuple[int, int, float]] = []
+def _matrix(source: Source, rows: list[Row], n: int, first_mode: int, line: int) -> list[Link]:
+    """With two modes, it has a row for each vertex of the first and a column for each other."""
+    values = [source.value(word, at) for at, words in rows for word in words]
+    offset = 0 if len(values) == n * n else first_mode
+    width = n - offset
+    source.check_count((offset or n) * width, len(values), "values", line)
+    return [(k // width, offset + k % width, value) for k, value in enumerate(values) if value]
+
+
+def _links(source: Source, kind: str, rows: list[Row], n: int) -> list[Link]:
+    links: list[Link] = []
     for at, (first, *rest) in rows:
         i = source.index(first, n, at)
         if kind.endswith("list"):
             links += [(i, source.index(word, n, at), 1) for word in rest]
         else:
+            j = source.index("".join(rest[:1]), n, at)
             weight = number("".join(rest[1:2]))  # drawing options may stand in its place
-            links.append(
-                (i, source.index("".join(rest[:1]), n, at), 1 if weight is None else weight)
-            )
+            links.append((i, j, 1 if weight is None else weight))
     return links

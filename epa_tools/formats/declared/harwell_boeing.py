@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from epa_tools.formats import fortran
+from epa_tools.formats.declared import fortran
 from epa_tools.formats.entries import Entries, assemble, cliques
 from epa_tools.formats.source import Source
 

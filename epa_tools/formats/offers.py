@@ -1,0 +1,92 @@
+"""A reading that has been tried: the flags that ask for it, and the graph that they give."""
+
+import shlex
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from epa_tools.formats.result import GraphFile
+from epa_tools.formats.source import printable
+
+MOST_OFFERS = 10  # more would not be read, and each costs the building of a graph
+_LONGEST_RUN = 8  # of columns that are spelled out: the corners of a hexahedron
+
+
+class Flags(NamedTuple):
+    """Arguments of `read_graph`. None leaves a question open."""
+
+    member: str | None = None
+    format: str | None = None
+    columns: Sequence[str | int] | None = None
+    header: bool | None = None
+    fill: str | None = None
+
+    def arguments(self) -> list[str]:
+        """As `epa solve` takes them.
+
+        >>> Flags(format="dense", columns=[1, *range(3, 20)], header=False).arguments()
+        ['--format', 'dense', '--columns', '1,3-19', '--no-header']
+        """
+        values = {
+            "--member": self.member,
+            "--format": self.format,
+            "--columns": ",".join(_runs(self.columns or ())),
+            "--fill": self.fill,
+        }
+        words = [word for flag, value in values.items() if value for word in (flag, value)]
+        if self.header is not None:
+            words.append("--header" if self.header else "--no-header")
+        return words
+
+    def __str__(self) -> str:
+        return printable(shlex.join(self.arguments()))
+
+
+def _runs(columns: Sequence[str | int]) -> Iterable[str]:
+    def shift(item: tuple[int, str | int]) -> object:
+        place, column = item
+        return column - place if isinstance(column, int) else column
+
+    for _, items in groupby(enumerate(columns), shift):
+        run = [str(column) for _, column in items]
+        yield from [f"{run[0]}-{run[-1]}"] if len(run) > _LONGEST_RUN else run
+
+
+class Offer(NamedTuple):
+    title: str
+    flags: Flags
+    graph: GraphFile
+
+    def __str__(self) -> str:
+        return f"{self.title} with {self.graph.n} vertices and {self.graph.m} edges ({self.flags})"
+
+
+class Choice(NamedTuple):
+    """The reading that was taken. The `others` are tried only when someone asks for them."""
+
+    taken: Offer
+    others: Iterable[Offer] = ()
+
+
+def same_graph(first: GraphFile, second: GraphFile) -> bool:
+    """Whether the same edges join the same names or numbers."""
+    if first.n != second.n or not np.array_equal(first.edges, second.edges):
+        return False
+    return _names(first) == _names(second)
+
+
+def _names(graph: GraphFile) -> tuple[object, ...]:
+    return graph.labels or tuple(range(graph.index_base, graph.index_base + graph.n))
+
+
+def distinct(offers: Iterable[Offer]) -> list[Offer]:
+    """The first offer of each graph."""
+    kept: list[Offer] = []
+    for offer in offers:
+        if not any(same_graph(offer.graph, other.graph) for other in kept):
+            kept.append(offer)
+        if len(kept) == MOST_OFFERS:
+            break
+    return kept

@@ -1,0 +1,171 @@
+"""An edge list: each row is an edge, whatever its weight."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from epa_tools.formats.entries import Entries, assemble
+from epa_tools.formats.numerals import number, vertex_number
+from epa_tools.formats.source import Source
+from epa_tools.formats.tables import header
+from epa_tools.formats.tables.column import END
+from epa_tools.formats.tables.ends import Ends, Flaw, other_ends, usual_ends
+from epa_tools.formats.tables.grid import grid_of
+from epa_tools.formats.tables.header import Pair
+from epa_tools.formats.tables.reading import Fit, Reading
+from epa_tools.formats.tables.size import Size, stated_size
+from epa_tools.formats.tables.split import CELL_ERROR, table_of
+from epa_tools.formats.tables.table import ABSENT, Table, Vertices
+from epa_tools.formats.tables.triplets import triplets
+
+_SUFFIXES = (".edgelist", ".edges", ".el")
+_ROWS_FOR_A_RULE = 4  # in fewer rows, one of words among numbers is no exception
+
+
+def propose(source: Source, table: Table) -> Iterator[Reading]:
+    ends, fit = usual_ends(source, table)
+    doubt = ""
+    if table.attributes or source.columns or source.suffix in _SUFFIXES:
+        fit = Fit.NAMED
+    elif fit < Fit.NAMED and (doubt := _objection(source, table, ends)):
+        fit = Fit.POSSIBLE
+    elif (table.lengths[1:] != len(header.first_row(table))).any():
+        fit = Fit.SUSPECTED
+        doubt = "they differ in length"
+    elif ends.starts_with_key and table.width > 2:
+        doubt = f"column {ends.columns[0] + 1} may number or name them"
+    yield Reading("edgelist", fit, doubt=doubt)
+    for columns, other_fit in other_ends(source, table):
+        if other_fit and not grid_of(table, source.header).is_uniform:
+            yield Reading("edgelist", other_fit, columns, doubt="the ends may be in other columns")
+        else:
+            yield Reading("edgelist", Fit.POSSIBLE, columns)
+
+
+def _objection(source: Source, table: Table, ends: Ends) -> str:
+    """Why the rows are no edges, though they fall into columns."""
+    left, right = (table.column(k).first_words for k in ends.columns)
+    unbalanced = [w for w in left + right if sum(map(w.count, "([{<")) != sum(map(w.count, ")]}>"))]
+    printed = re.fullmatch(r"\(\d+, ?\d+\)", left[-1]) and number(right[-1]) is not None
+    sentence = table.height == 1 and table.width > 3
+    if len(unbalanced) >= len(left) or printed or sentence:
+        return "it looks like code or prose"
+    if ends.names in (("id", "label"), ("id", "name")) and ends.starts_with_key:
+        return "it lists vertices, and not edges"
+    if ends.flaw == Flaw.MEASURES:
+        return "the first columns hold measurements"
+    grid = grid_of(table, source.header)
+    if grid.is_uniform or (grid.is_like_a_matrix and not ends.are_plain):
+        return "they are a block of values"
+    return ""
+
+
+def read(source: Source) -> Entries:
+    table = table_of(source)
+    if not source.columns and (size := stated_size(source, table)):
+        return _under_size_line(source, size)
+    ends, body, names = columns_of(source, table)
+    labels, pairs = vertices_of(source, body, ends)
+    weight = weight_column(source, table, ends, names)
+    weighted = body.height > 0 and body.column(weight).numbers is not None
+    if not weighted and body.column(weight).data.strip(b"\0"):
+        source.lose(f"column {weight + 1} does not give a number as the weight of every edge")
+    if ignored := [str(k + 1) for k in range(max(ends) + 2, body.width) if k != weight]:
+        source.notice(f"ignored: column{'s' * (len(ignored) > 1)} {', '.join(ignored)[:60]}")
+        source.lose("only one column can give the weights")
+
+    how = f"an edge list {'with' if names else 'without'} a header, {shown_ends(names, ends)}"
+    if weighted:
+        entries = assemble(len(labels), pairs, body.column(weight).values(source, body.lines))
+        how += f", weights in {shown(names, weight)}"
+    else:
+        entries = assemble(len(labels), pairs, symmetry="symmetric")
+    return entries._replace(labels=labels, listed=True, how=how)
+
+
+def _under_size_line(source: Source, size: Size) -> Entries:
+    """The size also counts the vertices that have no edge."""
+    entries = triplets(source, size)
+    base = entries.index_base
+    if not entries.valued:
+        entries = assemble(size.rows, np.column_stack(entries.matrix.coords), symmetry="symmetric")
+    labels = tuple(range(base, base + size.rows))
+    return entries._replace(labels=labels, listed=True, how="an edge list under a size line")
+
+
+def columns_of(source: Source, table: Table) -> tuple[Pair, Table, list[str]]:
+    """The columns of the ends, the rows below any header, and that header."""
+    if source.columns and not 2 <= len(header.chosen_columns(source, table)) <= 3:
+        raise source.error(
+            "--columns takes the two ends and perhaps the weight, such as 2,3,5; "
+            "for the nodes of elements, give --format elements too"
+        )
+    ends = usual_ends(source, table)[0].columns
+    headed = header.is_header(source, table, ends)
+    first = " ".join(table.row(0))[:60]
+    line = int(table.lines[0])
+    if headed is None:
+        raise source.error(f"{first!r} could be a header or an edge", line)
+    if source.header is None and not header.named_ends(table) and table.row(0)[0]:
+        if headed:
+            source.notice(
+                f"line {line} was taken as a header: {first}; --no-header makes it an edge"
+            )
+        elif number(table.row(0)[0]) is None and not header.recurs(table, ends):
+            source.notice(f"line {line} was taken as an edge: {first}; see --header")
+    return ends, table.part(int(headed)), header.first_row(table) if headed else []
+
+
+def weight_column(source: Source, table: Table, ends: Pair, names: list[str]) -> int:
+    """The caller's third column, one that is named as weights are, or the one after the ends."""
+    chosen = header.chosen_columns(source, table)[2:]
+    named = [k for k, word in enumerate(names) if header.plain_name(word) in header.WEIGHT_NAMES]
+    return next(k for k in [*chosen, *named, max(ends) + 1] if k not in ends)
+
+
+def shown(names: list[str], k: int) -> str:
+    return repr(names[k][:30]) if k < len(names) and names[k] else str(k + 1)
+
+
+def shown_ends(names: list[str], ends: Pair) -> str:
+    return f"ends in columns {shown(names, ends[0])} and {shown(names, ends[1])}"
+
+
+def vertices_of(source: Source, body: Table, ends: Pair) -> Vertices:
+    """The two vertices of every row."""
+    vertices = body.vertices(*ends)
+    for i in np.flatnonzero((vertices.indices == ABSENT).any(axis=1)):
+        found = " ".join(body.row(i))[:40]
+        raise source.error(f"expected two vertices, found {found!r}", body.lines[i])
+    if body.attributes and body.width > 2 and not source.columns:
+        cause = "found more than two vertices; labels with spaces need quotes or a delimiter"
+        raise source.error(cause, body.lines[body.lengths.argmax()])
+    source.check_shape(len(vertices.labels), len(vertices.labels))
+    if isinstance(vertices.labels[0], str):
+        _check_labels(source, body, vertices)
+    return vertices
+
+
+def _check_labels(source: Source, body: Table, vertices: Vertices) -> None:
+    """Catch labels that are probably not meant: a row of units or totals, or a slip of case."""
+    words = list(map(str, vertices.labels))
+    for k, word in enumerate(words):
+        if word[0] == "#" and CELL_ERROR.fullmatch(word):
+            line = body.lines[(vertices.indices == k).any(axis=1).argmax()]
+            raise source.error(f"expected a vertex, found the error {word}", line)
+    # One row holds two labels, so a third that is no number settles it.
+    worded = list(islice((k for k, word in enumerate(words) if vertex_number(word) is None), 3))
+    rows = np.flatnonzero(np.isin(vertices.indices, worded).any(axis=1))
+    if len(rows) == 1 and body.height >= _ROWS_FOR_A_RULE and source.header is not False:
+        u, v = vertices.indices[rows[0]]
+        if {u, v} <= set(worded) or header.plain_name(words[u]) in ("total", "sum"):
+            cause = "this is the only row that is not numbers; delete it if it is no edge"
+            raise source.error(cause, body.lines[rows[0]])
+    text = END.join(words) + END
+    loosely = unicodedata.normalize("NFKC", text).casefold().replace("." + END, END)
+    if alike := loosely != text and len(words) - len(set(loosely.split(END)[:-1])):
+        cause = "only in case, width or a final period"
+        source.notice(f"{alike} labels differ from others {cause}, and stay apart")

@@ -1,0 +1,102 @@
+"""A matrix in long form: a row for each pair of vertices, in which a zero is no edge."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epa_core.arrays import Floats
+from epa_tools.formats.entries import Entries, assemble
+from epa_tools.formats.fill import is_fill, roughly, suspected_fill
+from epa_tools.formats.numerals import ascends, cell
+from epa_tools.formats.source import Source
+from epa_tools.formats.tables import edges, header
+from epa_tools.formats.tables.column import Column
+from epa_tools.formats.tables.ends import Ends, count_distinct, ends_in, other_ends, usual_ends
+from epa_tools.formats.tables.reading import Fit, Reading
+from epa_tools.formats.tables.split import HEAD, table_of
+from epa_tools.formats.tables.table import Table
+
+_NEARLY_ALL = 0.9  # of the pairs: writers leave out those whose value is missing
+_DOUBT = "a pair may be listed though it is no edge"
+
+
+def propose(source: Source, table: Table) -> Iterator[Reading]:
+    usual, fit = usual_ends(source, table)
+    yield from _readings(source, table, usual, fit)
+    for columns, other_fit in other_ends(source, table):
+        if other_fit or table.height < HEAD:
+            yield from _readings(source, table, ends_in(source, table, columns), other_fit)
+
+
+def _readings(source: Source, table: Table, ends: Ends, fit: Fit) -> Iterator[Reading]:
+    """One for each column of values that marks some pairs as no edges."""
+    body = ends.body
+    if body.width < 3 or len(ends.pairs) < body.height:
+        return
+    complete = _lists_all_pairs(ends)
+    if complete and not source.columns:
+        others = [k for k in range(body.width) if k not in ends.columns]
+    elif complete or ends.names[:1] == ("row",) or (ends.has_diagonal and not ends.repeats):
+        names = header.first_row(table) if ends.names else []
+        others = [edges.weight_column(source, table, ends.columns, names)]
+    else:
+        return
+    off_diagonal = ends.pairs[:, 0] != ends.pairs[:, 1]
+    fills = {}
+    for k in others:
+        values = _values(body.column(k)) if k < body.width else None
+        if values is not None and not ascends(body.column(k).first_words):
+            fill = suspected_fill(values[off_diagonal]) if complete else None
+            if fill or not values[off_diagonal].all():
+                fills[k] = fill
+    # Only a matrix lists every pair and the whole diagonal.
+    if complete and ends.loops == ends.n and fit >= Fit.LIKELY and list(fills.values()) == [None]:
+        fit = Fit.CERTAIN
+    for k, fill in fills.items():
+        yield Reading("long", fit, (*ends.columns, k), fill=fill, doubt=_DOUBT)
+
+
+def _lists_all_pairs(ends: Ends) -> bool:
+    """Whether nearly every pair has a row: of all vertices, or of one side with the other."""
+    if ends.repeats or ends.n < 3:
+        return False
+    left, right = (int(side.sum()) for side in ends.sides)
+    if min(left, right) > 1 and len(ends.pairs) >= _NEARLY_ALL * left * right:
+        return True
+    least = _NEARLY_ALL * ends.n * (ends.n - 1) / 2
+    if len(ends.pairs) < least:
+        return False
+    return count_distinct(np.sort(ends.pairs) @ [ends.n, 1]) - ends.loops >= least
+
+
+def _values(column: Column) -> Floats | None:
+    if column.numbers is not None:
+        return column.numbers
+    if None in map(cell, column.words):
+        return None
+    return np.array(list(map(roughly, column.words)), dtype=float)
+
+
+def read(source: Source) -> Entries:
+    table = table_of(source)
+    ends, body, names = edges.columns_of(source, table)
+    labels, pairs = edges.vertices_of(source, body, ends)
+    k = edges.weight_column(source, table, ends, names)
+    if k >= body.width:
+        raise source.error("expected two vertices and a value in each row", body.lines[0])
+    column = body.column(k)
+    rough = _values(column)
+    if rough is None or column.numbers is not None:
+        values = column.values(source, body.lines)
+        rough = values.astype(float)
+    else:
+        values = source.exactly([cell(word) or 0 for word in column.words])
+    off_diagonal = pairs[:, 0] != pairs[:, 1]
+    filled = is_fill(source, rough, off_diagonal)
+    for i in np.flatnonzero(np.isnan(rough) & off_diagonal & ~filled):
+        raise source.error("NaN is neither an edge nor the lack of one", body.lines[i])
+    kept = ~filled & ~np.isnan(rough)
+    how = (
+        f"a matrix in long form, {edges.shown_ends(names, ends)}, values in {edges.shown(names, k)}"
+    )
+    return assemble(len(labels), pairs[kept], values[kept])._replace(labels=labels, how=how)
