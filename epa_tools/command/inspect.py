@@ -40,10 +40,6 @@ def inspect(file: Path, as_json: bool, **options: Any) -> None:
 
 
 def _facts(offer: Offer, taken: bool) -> dict[str, Any]:
-    from scipy.sparse.csgraph import connected_components
-
-    from epa_tools.formats.write import file_labels
-
     graph = offer.graph
     return {
         "read_as": graph.read_as,
@@ -51,8 +47,8 @@ def _facts(offer: Offer, taken: bool) -> dict[str, Any]:
         "flags": offer.flags.arguments(),
         "n": graph.n,
         "m": graph.m,
-        "components": int(connected_components(graph.adjacency, return_labels=False)),
-        "first_edges": [file_labels(graph, edge) for edge in graph.edges[:_EDGES_SHOWN]],
+        "components": offer.components,
+        "first_edges": offer.first_edges(_EDGES_SHOWN),
         "notices": list(graph.notices),
     }
 

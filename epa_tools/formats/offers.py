@@ -1,13 +1,14 @@
 """A reading that has been tried: the flags that ask for it, and the graph that they give."""
 
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
-from epa_tools.formats.result import GraphFile
+from epa_tools.formats.result import GraphFile, file_labels
 from epa_tools.formats.source import printable
 
 MOST_OFFERS = 10  # more would not be read, and each costs the building of a graph
@@ -59,6 +60,13 @@ class Offer(NamedTuple):
     flags: Flags
     graph: GraphFile
 
+    @property
+    def components(self) -> int:
+        return int(connected_components(self.graph.adjacency, return_labels=False))
+
+    def first_edges(self, count: int) -> list[list[Hashable]]:
+        return [file_labels(self.graph, edge) for edge in self.graph.edges[:count]]
+
     def __str__(self) -> str:
         return f"{self.title} with {self.graph.n} vertices and {self.graph.m} edges ({self.flags})"
 
@@ -74,11 +82,8 @@ def same_graph(first: GraphFile, second: GraphFile) -> bool:
     """Whether the same edges join the same names or numbers."""
     if first.n != second.n or not np.array_equal(first.edges, second.edges):
         return False
-    return _names(first) == _names(second)
-
-
-def _names(graph: GraphFile) -> tuple[object, ...]:
-    return graph.labels or tuple(range(graph.index_base, graph.index_base + graph.n))
+    vertices = np.arange(first.n)
+    return file_labels(first, vertices) == file_labels(second, vertices)
 
 
 def distinct(offers: Iterable[Offer]) -> list[Offer]:

@@ -1,10 +1,12 @@
 """From a reader's entries to the graph: which of them are edges."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
+from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_tools.formats.entries import Entries
 from epa_tools.formats.source import Source, printable
@@ -37,6 +39,12 @@ class GraphFile(Graph):
     notices: tuple[str, ...]
     read_as: str = ""
     losses: tuple[str, ...] = ()
+
+
+def file_labels(graph: GraphFile, indices: Ints) -> list[Hashable]:
+    """The vertices as the file names or numbers them."""
+    labels = graph.labels
+    return [labels[v] for v in indices] if labels else list((indices + graph.index_base).tolist())
 
 
 def graph_file(source: Source, entries: Entries) -> GraphFile:

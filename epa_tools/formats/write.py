@@ -15,6 +15,7 @@ from epa_core.graph import Graph
 from epa_core.labelling import invert
 from epa_tools.formats.containers import SHEET_ROWS
 from epa_tools.formats.result import GraphFile
+from epa_tools.formats.result import file_labels as file_labels
 from epa_tools.formats.source import printable
 
 _PIXELS = 300
@@ -23,12 +24,6 @@ _DELIMITERS = {".csv": ",", ".tsv": "\t", ".tab": "\t"}
 _EXACT_IN_A_SHEET = 10**15  # a spreadsheet keeps 15 digits
 _TITLE_WIDTH = 48  # characters, which fit across a picture even if all are as wide as W
 _FIELDS = {"b": "integer", "i": "integer", "u": "integer", "f": "real", "c": "complex"}
-
-
-def file_labels(graph: GraphFile, indices: Ints) -> list[Hashable]:
-    """The vertices as the file names or numbers them."""
-    labels = graph.labels
-    return [labels[v] for v in indices] if labels else list((indices + graph.index_base).tolist())
 
 
 def order_file(order: Sequence[Hashable], path: Path) -> bytes:

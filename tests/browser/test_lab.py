@@ -136,6 +136,16 @@ def test_an_upload_is_solved(page, screenshot):
     screenshot(page, "explorer_upload")
 
 
+def test_an_ambiguous_upload_offers_its_readings(page, screenshot):
+    sample = ROOT / "tests" / "tools" / "formats" / "inputs" / "tables" / "members_from_101_a.txt"
+    upload(page, "members.txt", sample.read_bytes())
+    expect(page.get_by_role("alert").filter(has_text="members.txt")).to_contain_text("Choose one")
+    screenshot(page, "explorer_ambiguous")
+    page.get_by_role("radio", name="ends in columns 2 and 3").check()
+    expect(page.get_by_text("11 vertices, 13 edges. ")).to_be_visible()
+    screenshot(page, "explorer_chosen")
+
+
 def test_the_search_is_added_and_the_ordering_downloaded(page, screenshot):
     page.get_by_label("Graph", exact=True).select_option("caterpillar")
     expect(page.get_by_role("row", name="Paper, Table 4")).to_contain_text("74.5537 (differs)")

@@ -29,7 +29,7 @@ def choose_reading(source: Source, format: str | None) -> Choice:
     rest = [reading for reading in readings if reading.fit < least_fit]
     if best_fit >= Fit.NAMED:  # what nothing speaks for is not worth an offer then
         formats = {trial.reading.format for trial in contenders}
-        rest = [reading for reading in rest if reading.fit or reading.format in formats]
+        rest = [reading for reading in rest if reading.fit or reading.format in formats] + _UNMARKED
     elif len(contenders) > 1 and table_of(source).height > HEAD:  # nor the time, in a long table
         rest = []
     # Any two columns can be read as edges, so that says the least.
@@ -39,8 +39,9 @@ def choose_reading(source: Source, format: str | None) -> Choice:
     offers = _offers(source, ranked, rest)
     if best_fit >= Fit.LIKELY and (agreed := _agreed(contenders)):
         return Choice(agreed, offers)
-    cause = _cause(source, contenders, [trial.reading for trial in ranked] + rest)
-    raise type(cause)(cause.cause, distinct(offers))
+    working = distinct(offers)
+    cause = _cause(source, contenders, [trial.reading for trial in ranked] + rest, working)
+    raise type(cause)(cause.cause, working)
 
 
 def _readings(source: Source) -> list[Reading]:
@@ -84,12 +85,14 @@ def _offers(source: Source, tried: list[_Trial], untried: list[Reading]) -> Iter
         yield from (each for each in outcomes if isinstance(each, Offer) and each.graph.m)
 
 
-def _cause(source: Source, contenders: list[_Trial], readings: list[Reading]) -> GraphFileError:
+def _cause(
+    source: Source, contenders: list[_Trial], readings: list[Reading], offers: list[Offer]
+) -> GraphFileError:
     """The fault of the file if it is clear what it should be, and otherwise the doubt."""
     faults = [trial.outcome for trial in contenders if isinstance(trial.outcome, GraphFileError)]
     if faults and (len(faults) == len(contenders) or contenders[0].reading.fit >= Fit.NAMED):
         return faults[0]
     doubt = next((f": {reading.doubt}" for reading in readings if reading.doubt), "")
-    if not contenders:
+    if not (contenders and offers):
         return source.error(f"this is no table of a known kind{doubt}", kind=NoMatrixError)
     return source.error(f"it is not certain what the rows mean{doubt}")

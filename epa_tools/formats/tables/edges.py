@@ -40,7 +40,9 @@ def propose(source: Source, table: Table) -> Iterator[Reading]:
     yield Reading("edgelist", fit, doubt=doubt)
     for columns, other_fit in other_ends(source, table):
         if other_fit and not grid_of(table, source.header).is_uniform:
-            yield Reading("edgelist", other_fit, columns, doubt="the ends may be in other columns")
+            yield Reading(
+                "edgelist", other_fit, columns, doubt=doubt or "the ends may be in other columns"
+            )
         else:
             yield Reading("edgelist", Fit.POSSIBLE, columns)
 

@@ -95,7 +95,7 @@ def _is_mesh(body: Table, columns: list[int]) -> bool:
     ):
         return False
     for k in range(_FEWEST_NODES, nodes.shape[1] + 1):
-        if not np.isin(nodes[:, k - 1], np.delete(nodes, k - 1, axis=1)).any():
+        if not np.isin(nodes[:, k - 1], [ABSENT, *np.delete(nodes, k - 1, axis=1).flat]).any():
             return False
     u, v = np.array(list(combinations(range(nodes.shape[1]), 2))).T
     indices = np.sort(indices.reshape(nodes.shape), axis=1)
@@ -140,7 +140,8 @@ def _is_headed(source: Source, table: Table) -> bool:
         return source.header
     first = header.first_row(table)
     numbers_the_columns = not first[0] and counts_up(first[1:])  # as pandas does
-    return numbers_the_columns or all(number(word) is None for word in first)
+    counts = len(first) < _FEWEST_NODES <= table.lengths[1:].min(initial=table.width)
+    return numbers_the_columns or counts or all(number(word) is None for word in first)
 
 
 def _names(source: Source, table: Table) -> list[str]:

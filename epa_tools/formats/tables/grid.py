@@ -73,7 +73,7 @@ class Grid:
 
     @property
     def is_uniform(self) -> bool:
-        """Whether it is a wide square of whole numbers, in which some columns are ends by chance."""
+        """Whether it is a wide square of whole numbers, where some columns pass for ends."""
         wide = self.width > WIDEST_EDGES + 2
         return wide and self.is_square and all(isinstance(value, int) for value in self.sample)
 

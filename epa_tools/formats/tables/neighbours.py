@@ -19,26 +19,33 @@ _WITHIN_A_CELL = re.compile(r"""[^\s,;|\[\]{}'"]+""")
 
 def propose(source: Source, table: Table) -> Iterator[Reading]:
     ends, fit = usual_ends(source, table)
-    headed = True if is_header(source, table, ends.columns) else None
+    start = ends.body.part(0, HEAD)
+    headed = is_header(source, table, ends.columns)
     if table.is_ragged and _counted([row.fields for row in table.rows(HEAD)], table.height > HEAD):
         yield Reading("adjlist", Fit.CERTAIN)
-    elif table.width == 2 and _cells_hold_lists(ends.body.rows(HEAD)):
-        yield Reading("adjlist", fit, (0, 1), headed, doubt="a cell may list several neighbours")
-    elif ends.body.is_ragged or (
-        table.width > 2 and fit < Fit.NAMED and _has_more_neighbours(ends.body.part(0, HEAD))
-    ):
-        yield Reading(
-            "adjlist", Fit.SUSPECTED, header=headed, doubt="a third column may hold vertices"
-        )
-    elif table.width > 2 and ends.starts_with_key and ends.are_linked:
-        yield Reading("adjlist", Fit.POSSIBLE, header=headed)
-    # A row of an edge list may name a vertex alone.
-    if len(ends.pairs) < ends.body.height or ends.body.data.count(b"\0\0"):
-        for columns, its_fit in [(ends.columns, fit), *other_ends(source, table)]:
-            each = ends_in(source, table, columns)
-            if len(each.pairs) < each.body.height and each.repeats < FEW and not table.is_ragged:
-                lone = min(its_fit, Fit.SUSPECTED)
-                yield Reading("adjlist", lone, columns, each.body is not table)
+    for role in (False, True) if headed is None else (headed,):
+        if table.width == 2 and _cells_hold_lists(start.rows()):
+            yield Reading("adjlist", fit, (0, 1), role, doubt="a cell may list several neighbours")
+        elif ends.body.is_ragged:
+            yield Reading(
+                "adjlist", Fit.SUSPECTED, header=role or None, doubt="they differ in length"
+            )
+        elif table.width > 2 and fit < Fit.NAMED and _has_more_neighbours(start):
+            doubt = "a third column may hold vertices"
+            yield Reading("adjlist", Fit.SUSPECTED, header=role or None, doubt=doubt)
+        elif table.width > 2 and ends.starts_with_key and ends.are_linked:
+            yield Reading("adjlist", Fit.POSSIBLE, header=role or None)
+    if not table.is_ragged and b"\0\0" in table.part(1).data:
+        yield from _with_lone_vertices(source, table)
+
+
+def _with_lone_vertices(source: Source, table: Table) -> Iterator[Reading]:
+    """A row of an edge list may name a vertex, and leave the other end empty."""
+    usual, usual_fit = usual_ends(source, table)
+    for columns, fit in [(usual.columns, usual_fit), *other_ends(source, table)]:
+        ends = ends_in(source, table, columns)
+        if len(ends.pairs) < ends.body.height and ends.repeats < FEW:
+            yield Reading("adjlist", min(fit, Fit.SUSPECTED), columns, ends.body is not table)
 
 
 def _has_more_neighbours(start: Table) -> bool:

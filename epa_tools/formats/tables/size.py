@@ -41,7 +41,7 @@ def stated_size(source: Source, table: Table, *, expected: bool = False) -> Size
         size = Size(int(comment[1] or comment[2]), int(comment[3]), rows_taken=0)
         source.check_shape(size.rows, size.columns)
         return size if len(filled(table, 0)) != size.columns else None  # or else it is dense
-    if source.header is False or not (claim := _claim(table)):
+    if source.header is False or not (claim := claimed_size(table)):
         return None
     body = table.part(claim.rows_taken)
     if body.is_ragged or not (body.height or expected):
@@ -59,7 +59,7 @@ def stated_size(source: Source, table: Table, *, expected: bool = False) -> Size
     return _checked(source, table, claim, pairs)
 
 
-def _claim(table: Table) -> Size | None:
+def claimed_size(table: Table) -> Size | None:
     """What the first row says, if it is a size line."""
     two_lines = table.height > 2 and len(filled(table, 0)) == len(filled(table, 1)) == 1
     words = filled(table, 0) + (filled(table, 1) if two_lines else [])

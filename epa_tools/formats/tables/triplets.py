@@ -10,7 +10,7 @@ from epa_tools.formats.numerals import number
 from epa_tools.formats.source import GraphFileError, Source
 from epa_tools.formats.tables.ends import usual_ends
 from epa_tools.formats.tables.reading import Fit, Reading
-from epa_tools.formats.tables.size import Size, filled, stated_size
+from epa_tools.formats.tables.size import Size, claimed_size, filled, stated_size
 from epa_tools.formats.tables.split import table_of
 from epa_tools.formats.tables.table import Table
 
@@ -28,6 +28,10 @@ def propose(source: Source, table: Table) -> Iterator[Reading]:
         listed = width < 3 or source.suffix in (".edgelist", ".edges", ".el", ".gwt")
         yield Reading("edgelist" if listed else "triplets", Fit.CERTAIN)
         yield Reading("edgelist", Fit.POSSIBLE, (0, 1), header=True)
+    elif counted := _counts_labelled_edges(table):
+        yield Reading(
+            "edgelist", counted, (0, 1), header=True, doubt="the first row may count them"
+        )
     elif width == 3 and (fit := _fit_without_size(source, table)) is not None:
         doubt = "in a matrix, a zero is no edge and an unused index is a vertex"
         yield Reading("triplets", fit, doubt=doubt if fit else "")
@@ -38,6 +42,20 @@ def _claims_a_size(source: Source, table: Table) -> bool:
         return stated_size(source, table) is not None
     except GraphFileError:
         return True  # and reading it will say what is wrong
+
+
+def _counts_labelled_edges(table: Table) -> Fit | None:
+    """A size line may also stand over names, or over numbers that do not start at 0 or 1."""
+    claim = claimed_size(table)
+    body = table.part(1)
+    if not claim or claim.rows != claim.columns or body.is_ragged or body.height < 2:
+        return None
+    if claim.entries != body.height and (claim.entries is not None or body.width > 3):
+        return None
+    labels = body.vertices(0, 1).labels
+    if len(labels) > claim.rows or (claim.entries and str(claim.rows) in map(str, labels)):
+        return None
+    return Fit.NAMED if len(labels) == claim.rows and table.is_ragged else Fit.SUSPECTED
 
 
 def _fit_without_size(source: Source, table: Table) -> Fit | None:

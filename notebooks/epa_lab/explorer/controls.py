@@ -9,16 +9,21 @@ import ipywidgets as widgets
 from epa_core.sdp.solve import METHODS
 from epa_lab.explorer.inputs import FAMILIES, Member, Upload
 from epa_lab.explorer.model import Problem, Settings
+from epa_tools.formats.offers import Flags, Offer
 from epa_tools.formats.read import READERS
+from epa_tools.formats.source import printable
 
 FILE = "your file"
+_EDGES_SHOWN = 2  # of each reading, so that it fits on one line
+_LONGEST_SHOWN = 40  # characters of them
 
 
 class Controls:
     """A form that calls `changed` once for each change that the user makes."""
 
     def __init__(self, changed: Callable[[], object]) -> None:
-        self._changed, self._adjusting = changed, False
+        self._changed = changed
+        self._adjusting = False
         self.family = _field(widgets.Dropdown, "Graph", "grid", options=[*FAMILIES, FILE])
         self.size = _text("Size")
         self.upload = widgets.FileUpload(description="Upload a file", layout={"width": "230px"})
@@ -31,6 +36,9 @@ class Controls:
         self.encoding = _text("Encoding", placeholder="detect")
         self.member = _text("Member", placeholder="sheet, variable, file")
         self.columns = _text("Columns", placeholder="detect")
+        self.fill = _text("Fill", placeholder="inf, NA, -1")
+        self.reading = _field(widgets.RadioButtons, "Reading", None, options=[])
+        self.reading.layout = {"width": "auto", "display": "none"}
         self.drop_below = _text("Drop below", "0")
         self.method = _field(widgets.Dropdown, "Solver", Problem.method, options=METHODS)
         self.tol = _text("Tolerance", "1e-4")
@@ -42,7 +50,7 @@ class Controls:
 
         source = [self.family, self.size, self._meaning, self.upload]
         reading = [self.format, self.header, self.encoding, self.member, self.columns]
-        reading += [self.drop_below, self.keep_zeros]
+        reading += [self.fill, self.drop_below, self.keep_zeros]
         self._unread = {control: control.value for control in reading}
         solving = [self.method, self.tol, self.time_limit]
         projecting = [self.projections, self.seed, self.search]
@@ -50,9 +58,11 @@ class Controls:
             widgets.HBox(row, layout={"flex_flow": "row wrap"})
             for row in (source, reading, solving, projecting)
         ]
-        self.widget, self._reading = widgets.VBox(rows), rows[1]
+        self._reading = widgets.VBox([self.reading, rows[1]])
+        self.widget = widgets.VBox([rows[0], self._reading, *rows[2:]])
         self._show_family()
-        for control in (self.family, self.size, self.upload, *reading, *solving, *projecting):
+        watched = [self.family, self.size, self.upload, self.reading]
+        for control in (*watched, *reading, *solving, *projecting):
             control.observe(self._on_change, "value")
 
     def settings(self) -> Settings:
@@ -79,6 +89,7 @@ class Controls:
             drop_below=drop_below,
             member=self.member.value.strip() or None,
             columns=tuple(self.columns.value.split(",")) if self.columns.value.strip() else None,
+            fill=self.fill.value.strip() or None,
         )
 
     def _on_change(self, change: Any) -> None:
@@ -89,6 +100,11 @@ class Controls:
             if change.owner is self.upload:
                 self.family.value = FILE
                 self._forget_reading()
+                self._offer_readings()
+            elif change.owner is self.reading and change.new is not None:
+                self._set_reading(change.new)
+            elif change.owner in self._unread:
+                self.reading.index = None  # the options may no longer be those of the choice
             if change.owner in (self.upload, self.family):
                 self._show_family()
         finally:
@@ -101,6 +117,21 @@ class Controls:
             control.value = default
         self.format.index = self.header.index = 0  # a value of None would select nothing
 
+    def _offer_readings(self) -> None:
+        """List the readings of an upload, unless there is nothing to choose."""
+        files = [Upload(file.name, bytes(file.content)) for file in self.upload.value]
+        offers, taken = files[0].readings() if files else ([], False)
+        self.reading.options = [(_described(offer), offer.flags) for offer in offers]
+        self.reading.index = 0 if taken else None
+        self.reading.layout.display = None if len(offers) > taken else "none"
+
+    def _set_reading(self, flags: Flags) -> None:
+        self.format.value = flags.format
+        self.header.index = list(self.header.options.values()).index(flags.header)
+        self.member.value = flags.member or ""
+        self.columns.value = ",".join(map(str, flags.columns or ()))
+        self.fill.value = flags.fill or ""
+
     def _show_family(self) -> None:
         family = FAMILIES.get(self.family.value)
         self.size.value, self._meaning.value = (
@@ -108,6 +139,14 @@ class Controls:
         )
         self.size.disabled = not family
         self._reading.layout.display = "none" if family else None
+
+
+def _described(offer: Offer) -> str:
+    graph = offer.graph
+    first = ", ".join(f"{u} - {v}" for u, v in offer.first_edges(_EDGES_SHOWN))
+    fill = f", with {offer.flags.fill} as the fill" if offer.flags.fill else ""
+    sizes = f"{graph.n:,} vertices, {graph.m:,} edges, {offer.components:,} component(s)"
+    return printable(f"{graph.read_as}{fill}: {sizes}; {first[:_LONGEST_SHOWN]}, ...")
 
 
 def _number(field: Any) -> float:

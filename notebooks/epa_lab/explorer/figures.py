@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from epa_core.labelling import invert
-from epa_lab import drawing
 from epa_lab.explorer.model import Outcome
-from epa_lab.report.plots import BOUND, OURS, WARNING, use_style
+from epa_lab.show import drawing
+from epa_lab.show.plots import BOUND, OURS, WARNING, use_style
 
 
 class Picture(NamedTuple):

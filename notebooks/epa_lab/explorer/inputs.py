@@ -2,19 +2,21 @@
 
 import re
 import warnings
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from inspect import signature
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from epa_core import families
 from epa_core.graph import Graph
 from epa_core.limits import TooLargeError
 from epa_lab.explorer import printed
 from epa_lab.explorer.form import in_form_terms
-from epa_tools.formats.read import read_graph
+from epa_tools.formats.offers import Offer
+from epa_tools.formats.read import read_graph, readings
 from epa_tools.formats.source import GraphFileError, printable
 
 # Above the paper's largest graph. A solve can stop only between rounds, which grow as n³.
@@ -112,30 +114,48 @@ class Upload:
     drop_below: float = 0.0
     member: str | None = None
     columns: tuple[str, ...] | None = None
+    fill: str | None = None
 
     def load(self) -> Subject:
-        name = printable(self.name)
+        with self._saved() as path, warnings.catch_warnings(action="ignore"):
+            try:
+                graph = read_graph(path, **self._options())
+            except GraphFileError as error:
+                advice = ". Choose one of the readings above." * bool(error.offers)
+                raise GraphFileError(self._for_the_form(error.cause, path) + advice) from None
+        _check_vertices(graph.n)
+        notices = tuple(self._for_the_form(text, path) for text in graph.notices)
+        remark = f"Read as {graph.read_as}."
+        return Subject(printable(self.name), graph, None, notices, graph.index_base, remark=remark)
+
+    def readings(self) -> tuple[list[Offer], bool]:
+        """What `epa inspect` would list, and whether the first is taken without a choice."""
+        try:
+            with self._saved() as path:
+                offers, refusal = readings(path, **self._options())
+        except (GraphFileError, TooLargeError):
+            return [], False  # `load` tells why
+        return offers, refusal is None
+
+    @contextmanager
+    def _saved(self) -> Iterator[Path]:
         if len(self.content) > MAX_UPLOAD_BYTES:
             raise TooLargeError(
-                f"{name} is too large: the explorer takes up to {MAX_UPLOAD_BYTES // 10**6} MB; "
-                "use 'epa solve' in a terminal"
+                f"{printable(self.name)} is too large: the explorer takes up to "
+                f"{MAX_UPLOAD_BYTES // 10**6} MB; use 'epa solve' in a terminal"
             )
         # Only the suffixes, which tell the format, reach the file system.
         suffixes = re.search(r"(\.[A-Za-z0-9]{1,10}){1,2}\Z", self.name)
-        with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        with TemporaryDirectory() as folder:
             path = Path(folder, "upload" + (suffixes[0] if suffixes else ""))
             path.write_bytes(self.content)
-            options = asdict(self)
-            del options["name"], options["content"]
-            try:
-                graph = read_graph(path, **options)
-            except GraphFileError as error:
-                raise GraphFileError(in_form_terms(str(error)).replace(str(path), name)) from None
-        _check_vertices(graph.n)
-        notices = tuple(in_form_terms(text).replace(str(path), name) for text in graph.notices)
-        return Subject(
-            name, graph, None, notices, graph.index_base, remark=f"Read as {graph.read_as}."
-        )
+            yield path
+
+    def _options(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in ("name", "content")}
+
+    def _for_the_form(self, message: str, path: Path) -> str:
+        return in_form_terms(message).replace(str(path), printable(self.name))
 
 
 def _without_name(error: ValueError) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from epa_lab.explorer import printed
 from epa_lab.explorer.figures import Picture
 from epa_lab.explorer.model import Outcome
-from epa_lab.report.tables import interval_text
+from epa_lab.show.tables import interval_text
 from epa_tools.formats.source import printable
 from epa_tools.formats.write import order_file
 

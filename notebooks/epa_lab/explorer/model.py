@@ -145,7 +145,7 @@ def _embed(problem: Problem, progress: Progress) -> tuple[Subject, list[Part]]:
         raise ValueError(f"{subject.name} has no edges, so every order has bandwidth 0")
     for _, graph in components:
         try:
-            plan(graph, problem.method, problem.tol)
+            plan(graph, problem.method)
         except limits.TooLargeError as error:
             raise limits.TooLargeError(str(error).replace("method", "Solver", 1)) from None
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from epa_core import families
 from epa_core.sdp.interval import SDPSolution
-from epa_lab.report import paper
+from epa_lab.paper import printed as paper
 
 _TABLES = (1, 2, 3, 4)
 _UNORDERED = ("grid", "multipartite")  # the order of their numbers makes no other graph

@@ -35,6 +35,20 @@ def upload(explorer, name, content):
     explorer.controls.upload.value = [Bunch(file, last_modified=datetime.now(UTC))]
 
 
+def test_the_readings_of_an_ambiguous_upload_are_offered_and_can_be_chosen(explorer):
+    upload(explorer, "members.txt", b"101 1 2\n102 2 3\n103 3 1\n104 3 4\n")
+    explorer.wait()
+    assert "Choose one of the readings" in explorer.summary.value
+    choices = explorer.controls.reading
+    assert "ends in columns 2 and 3: 4 vertices, 4 edges" in choices.options[0][0]
+    choices.index = 0
+    explorer.wait()
+    assert "4 vertices, 4 edges" in explorer.summary.value
+    upload(explorer, "a.col", b"p edge 2 1\ne 1 2\n")
+    explorer.wait()
+    assert (choices.layout.display, explorer.controls.columns.value) == ("none", "")
+
+
 @pytest.fixture
 def held(explorer, monkeypatch):
     """Starts a solve that waits for the returned event, and lists the solves that finish."""

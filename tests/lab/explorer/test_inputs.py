@@ -8,7 +8,7 @@ from epa_core import TooLargeError, families
 from epa_lab.explorer import printed
 from epa_lab.explorer.form import in_form_terms
 from epa_lab.explorer.inputs import FAMILIES, MAX_UPLOAD_BYTES, Member, Upload
-from epa_lab.report import paper
+from epa_lab.paper import printed as paper
 from epa_tools import GraphFileError
 
 BANNER = b"%%MatrixMarket matrix coordinate real general\n"

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from epa_core import embed_and_project
-from epa_lab.drawing import view_along
 from epa_lab.explorer.inputs import Member, Upload
 from epa_lab.explorer.model import Model, Problem, Settings
+from epa_lab.show.drawing import view_along
 
 TREE = Problem(Member("tree", "2, 4"))
 TWO_PARTS = Problem(Upload("a.edges", b"a b\nb c\nc a\nd e\ne f\nf g\ne h\n"))

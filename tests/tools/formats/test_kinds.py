@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 from scipy.io import mmwrite, savemat
+from spellings import summary
 
 from epa_core.graph import as_graph
 from epa_tools import GraphFileError, minimize_bandwidth
@@ -27,13 +28,6 @@ PATH = f"{BANNER} pattern general\n3 3 2\n1 2\n2 3\n"
 TRIANGLE = f"{BANNER} pattern general\n3 3 3\n1 2\n2 3\n3 1\n"
 VECTOR = "%%MatrixMarket matrix array real general\n3 1\n1\n2\n3\n"
 HEAD = "title\n 3 1 1 {}\nrua 3 3 4 0\n(4I2) (4I2) {}\n 1 3 4 5\n 2 3 1 1\n"
-
-
-def summary(graph):
-    """The number of vertices, then each edge in the file's own names."""
-    names = graph.labels or range(graph.index_base, graph.index_base + graph.n)
-    edges = ("-".join(sorted([str(names[i]), str(names[j])])) for i, j in graph.edges)
-    return f"{graph.n}: {' '.join(sorted(edges))}"
 
 
 @pytest.mark.parametrize(
@@ -110,11 +104,23 @@ def test_what_is_read(read, name, text, expected):
         ("id,n1,n2,n3,n4\n1,1,2,3,4\n", {"--format elements": 6}),
         ("1 5 6 7\n2 6 7 8\n", {"--format elements": 5, "--format edgelist": 2}),
         ("a b c\nb a c\nc a b\n", {"--format adjlist": 3, "--format edgelist": 2}),
-        ("a binds b\nb binds c\nb cuts d\na cuts d\n", {"--format edgelist --columns 1,3": 4}),
-        ("0,5,6\n1,6,7\n2,5,6\n3,9,5\n", {"--format edgelist --columns 2,3": 3, "--format edgelist": 4}),
+        (
+            "a binds b\nb binds c\nb cuts d\na cuts d\n",
+            {"--format edgelist --columns 1,3": 4},
+        ),
+        (
+            "0,5,6\n1,6,7\n2,5,6\n3,9,5\n",
+            {"--format edgelist --columns 2,3": 3, "--format edgelist": 4},
+        ),
         ("1 1 2\n1 2 0\n2 2 2\n2 3 1\n3 3 2\n", {"--format triplets": 1, "--format edgelist": 2}),
-        ("9 3\n1 2\n2 4\n4 5\n", {"--format edgelist --header": 3, "--format edgelist --no-header": 4}),
-        ("left,right\na,b\nb,c\nd,e\n", {"--format edgelist --header": 3, "--format edgelist --no-header": 4}),
+        (
+            "9 3\n1 2\n2 4\n4 5\n",
+            {"--format edgelist --header": 3, "--format edgelist --no-header": 4},
+        ),
+        (
+            "left,right\na,b\nb,c\nd,e\n",
+            {"--format edgelist --header": 3, "--format edgelist --no-header": 4},
+        ),
     ],
 )
 def test_a_doubt_names_each_reading_and_its_flag(read, text, readings):
@@ -144,12 +150,16 @@ def test_a_doubt_names_each_reading_and_its_flag(read, text, readings):
         ("a.txt", "row 0: (0, 1.) (5, 2.)\nrow 1: (1, 1.)\n", r"not square \(2 by 6"),
         ("a.m", "% Size = 2 2\nzzz = zeros(2,3);\nzzz = [\n1 2 1.5\n];\n", "promises 2"),
         ("a.csv", "from,to\na,b\n#REF!,b\n", "line 3: .*#REF!"),
-        ("a.csv", "a,b,c,d,note\n0,1,0,0,p\n1,0,1,0,q\n0,1,0,1,r\n0,0,1,0,s\n", "dense --columns 1,2,3,4"),
+        (
+            "a.csv",
+            "a,b,c,d,note\n0,1,0,0,p\n1,0,1,0,q\n0,1,0,1,r\n0,0,1,0,s\n",
+            "dense --columns 1,2,3,4",
+        ),
         ("a.csv", "id,N1,N2,N3\n1,1,2,5\n2,2,3,6\n3,4,5,8\n4,5,6,9\n", "finite elements"),
         ("a.csv", "i,j,k\n1,2,8\n1,8,4\n", "finite elements"),
         ("a.inp", "*ELEMENT\n101, 1, 2, 9\n102, 2, 9, 4\n", "finite elements"),
         ("a.csv", "Id,Label\n1,pump\n2,valve\n", "lists vertices"),
-        ("a.dot", "graph {\n a -- b;\n b -- c;\n}\n", "code or prose"),
+        ("a.dot", "graph {\n a -- b;\n b -- c;\n}\n", "no table of a known kind"),
         ("a.s6", ":~~~~~~~~\n", "too many vertices"),
         ("a.mat", "MATLAB 7.3 MAT-file", "-v7"),
         ("a.rua", HEAD.format(2, "(2F4.1)") + " 1.0 2.0\n 3.0", "promises 4 values"),

@@ -15,10 +15,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 INPUTS = Path(__file__).parent / "inputs"
 CASES = [
     case | {"file": folder + case["file"]}
-    for folder in ("", "saved/")
+    for folder in ("", "saved/", "tables/")
     for case in csv.DictReader((INPUTS / folder / "expected.csv").read_text().splitlines())
 ]
-GOOD = [case["file"] for case in CASES if case["outcome"] != "error"]
+GOOD = [case["file"] for case in CASES if case["outcome"] == "ok"]
 TEXT = [
     name for name in GOOD if not name.endswith((".gz", ".npz", ".npy", ".mat", ".zip", ".xlsx"))
 ]
@@ -41,10 +41,17 @@ def test_the_sample_files(case):
             read_graph(INPUTS / case["file"])
         assert Path(case["file"]).name in str(refusal.value)
         assert ("elements" if "element" in case["file"] else case["why"]) in str(refusal.value)
-    else:
+        return
+    try:
         graph = read_graph(INPUTS / case["file"])
-        found = graph.n, graph.m, minimize_bandwidth(graph, effort=0.02).bandwidth
-        assert found == tuple(int(case[key]) for key in ("n", "m", "bandwidth"))
+    except GraphFileError as refusal:
+        if "formulas" in case["file"]:
+            assert "recalculate" in str(refusal)  # noqa: PT017
+            return
+        assert case["outcome"] == "either"
+        graph = read_graph(INPUTS / case["file"], **refusal.offers[0].flags._asdict())
+    found = graph.n, graph.m, minimize_bandwidth(graph, effort=0.02).bandwidth
+    assert found == tuple(int(case[key]) for key in ("n", "m", "bandwidth"))
 
 
 SAVES = {
@@ -59,12 +66,12 @@ SAVES = {
 }
 
 
-@pytest.mark.parametrize("save", SAVES)
-def test_other_ways_of_saving_give_the_same_graph(read, save):
-    for name in TEXT:
-        clean = read_graph(INPUTS / name)
-        graph = read(SAVES[save]((INPUTS / name).read_text("utf-8-sig")), Path(name).name.upper())
-        assert (graph.n, edges(graph)) == (clean.n, edges(clean)), name
+@pytest.mark.parametrize("name", TEXT)
+def test_other_ways_of_saving_give_the_same_graph(read, name):
+    clean = read_graph(INPUTS / name)
+    for way, save in SAVES.items():
+        graph = read(save((INPUTS / name).read_text("utf-8-sig")), Path(name).name.upper())
+        assert (graph.n, edges(graph)) == (clean.n, edges(clean)), way
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,8 @@ import random
 from itertools import combinations, product
 from typing import NamedTuple
 
-WORDS = "pump valve tank silo kiln mixer press dryer boiler filter hopper chiller fan".split()
+NOUNS = "pump valve tank silo kiln mixer press dryer boiler filter hopper chiller fan"
+WORDS = NOUNS.split()
 NAMINGS = [
     lambda rng, n: list(range(n)),
     lambda rng, n: list(range(1, n + 1)),
@@ -154,8 +155,8 @@ def as_elements(rng, *_):
     fill = rng.choice(["-1", "", "last", base - 1])
     rows = [[names[v] for v in element] for element in elements]
     rows = [row + [row[-1] if fill == "last" else fill] * (width - len(row)) for row in rows]
-    top = [rng.choice(["n", "node"]) + "{}"] * width
-    top = [name.format(k + 1) for k, name in enumerate([top[0]] * width)]
+    stem = rng.choice(["n", "node"])
+    top = [f"{stem}{k + 1}" for k in range(width)]
     if rng.random() < 0.5:
         rows = [[k, *row] for k, row in zip(row_numbers(rng, len(rows)), rows, strict=True)]
         top.insert(0, "element")
@@ -186,3 +187,10 @@ def is_right(graph, saved):
         and edges == {frozenset((str(names[u]), str(names[v]))) for u, v in saved.edges}
         for names in saved.namings
     )
+
+
+def summary(graph):
+    """The number of vertices, then each edge in the file's own names."""
+    names = graph.labels or range(graph.index_base, graph.index_base + graph.n)
+    edges = ("-".join(sorted([str(names[i]), str(names[j])])) for i, j in graph.edges)
+    return f"{graph.n}: {' '.join(sorted(edges))}"

@@ -1,0 +1,152 @@
+"""Tables that are easily misread, in other spellings than those of the samples."""
+
+import io
+import json
+import re
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+from click.testing import CliRunner
+from spellings import summary
+
+from epa_tools import GraphFileError, cli
+from epa_tools.formats import write
+from epa_tools.formats.tables import column
+from epa_tools.inputs import load_values
+
+TABLES = Path(__file__).parent / "inputs" / "tables"
+SQUARES = "9: 1-2 1-4 1-5 2-3 2-4 2-5 2-6 3-5 3-6 4-5 4-7 4-8 5-6 5-7 5-8 5-9 6-8 6-9 7-8 8-9"
+MIXED = "6: 1-2 1-4 1-5 2-3 2-4 2-5 2-6 3-6 4-5 5-6"
+
+
+def long_form(head, values):
+    pairs = [f"{u},{v}" for u in "abc" for v in "abc"]
+    return head + "".join(f"{pair},{x}\n" for pair, x in zip(pairs, values.split(), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("a.csv", "BUS0,BUS1\n1,2\n2,3\n", "3: 1-2 2-3"),
+        ("a.csv", "id,kv,F_BUS,T_BUS,rateA,rateB\n1,2,5,6,1,2\n2,1,6,7,2,1\n", "3: 5-6 6-7"),
+        ("a.txt", "member node_i node_j\n1 5 6\n2 6 7\n", "3: 5-6 6-7"),
+        ("a.csv", "lat1,lat2,city1,city2\n0.5,-1.5,p,q\n-1.5,2.5,q,r\n", "3: p-q q-r"),
+        ("a.csv", "a,b,weight\na,b,1\nb,c,2\n", "3: a-b b-c"),
+        ("a.csv", "from,to\n#1 p,#2 q\n#3 r,#2 q\n", "3: #1 p-#2 q #2 q-#3 r"),
+        ("a.csv", long_form("", "0 1 0 1 0 2 0 2 0"), "3: a-b b-c"),
+        ("a.csv", long_form(",,0\n", "True " * 2 + "False " * 7), "3: a-b"),
+        ("a.csv", ",a,b,c\na,Inf,2,Inf\nb,2,Inf,1\nc,Inf,1,Inf\n", "3: a-b b-c"),
+        ("a.txt", "% bip posweighted\n% 2 3 1\n1 1 5\n2 1 4\n", "4: left 1-right 1 left 2-right 1"),
+        ("a.txt", "% sym positive\n1 5 6\n2 6 7\n3 5 7\n", "5: 1-5 2-6 3-5"),
+        ("a.txt", "1 4 1 4\n1 1 2.0\n1 3 -1.0\n", "4: 1-3"),
+        ("a.gwt", "0 4 plots ID\n1 2 1.5\n2 1 1.5\n", "4: 1-2"),
+        ("a.gwt", "0 3 plots FIPS\n501 502 1.5\n502 507 1.5\n", "3: 501-502 502-507"),
+        ("a.gal", "0 4 plots ID\n1 1\n2\n2 2\n1 3\n3 1\n2\n4 0\n\n", "4: 1-2 2-3"),
+        ("a.graph", "3\n0 1 1\n1 1 0\n2 0\n", "3: 0-1"),
+        ("a.txt", "1 1 1 1 2.5\n1 2 1 2 2.5\n1 2 1 1 -1\n", "2: 1:1-1:2"),
+        ("a.net", "*Vertices 3 1\n*Matrix\n0 1\n", "3: 1-3"),
+        ("a.sif", "# a remark\n#1 pp #2\n#3 pp #2\n", "3: #1-#2 #2-#3"),
+    ],
+)
+def test_what_is_certain(read, name, text, expected):
+    assert summary(read(text, name)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("# id n1 n2 n3 n4\n1 1 2 5 4\n2 2 3 6 5\n3 4 5 8 7\n4 5 6 9 8\n", SQUARES),
+        ("# quadrilaterals\n1 2 5 4\n2 3 6 5\n4 5 8 7\n5 6 9 8\n", SQUARES),
+        ("1,2,5,4\n2,3,6,0\n2,6,5,0\n", MIXED),
+        ("n1,n2,n3,n4\n1,2,5,4.0\n2,3,6,NaN\n2,6,5,\n", MIXED),
+        ("10 1 2 5 4\n20 2 3 6\n30 2 6 5\n", MIXED),
+        ("# weight from to\n1 2 3\n2 3 4\n1 4 5\n", "4: 2-3 3-4 4-5"),
+        (long_form("", "0 1 NA 1 0 2 NA 2 0"), "3: a-b b-c"),
+        ("0 1 inf 0\n1 0 2 inf\ninf 2 0 3\n0 inf 3 0\n", "4: 1-2 2-3 3-4"),
+        ("0 1 999 999\n1 0 2 999\n999 2 0 3\n999 999 3 0\n", "4: 1-2 2-3 3-4"),
+        (",a,b,c\na,0,1,NA\nb,1,0,2\nc,NA,2,0\n", "3: a-b b-c"),
+        (",a,b,Total\na,0,1,5\nb,1,0,7\nTotal,5,7,9\n", "2: a-b"),
+        ('node,neighbours\na,"b; c"\nb,a\nc,a\n', "3: a-b a-c"),
+        ("from,to,weight\na,b,1\nb,c,2\nd,,\n", "4: a-b b-c"),
+        ("4 3\n2\n1 3\n2 4\n3\n", "4: 1-2 2-3 3-4"),
+        ("2 3 0\n1 1 2 3\n2 2 3 4\n", "4: 1-2 1-3 2-3 2-4 3-4"),
+        ("1 0\n0 -1\n2 -1\n1 -2\n", "3: 0-1 1-2"),
+    ],
+)
+def test_what_is_in_doubt_is_offered(read, text, expected):
+    with pytest.raises(GraphFileError) as refusal:
+        read(text, "a.txt")
+    offers = {summary(offer.graph): offer.flags for offer in refusal.value.offers}
+    assert summary(read(text, "a.txt", **offers[expected]._asdict())) == expected
+
+
+def test_columns_choose_the_nodes_of_elements(read):
+    text = "a,b,c,d,e\n7,1,2,3,1\n7,2,3,4,1\n"
+    for columns in ("2-4", ["b", "c", "d"]):
+        assert summary(read(text, format="elements", columns=columns)) == "4: 1-2 1-3 2-3 2-4 3-4"
+
+
+def test_inf_in_a_binary_matrix_is_no_edge_and_is_remembered(read):
+    np.save(file := io.BytesIO(), [[0, 1, np.inf], [1, 0, 2], [np.inf, 2, 0]])
+    assert summary(graph := read(file.getvalue())) == "3: 0-1 1-2"
+    assert load_values(graph).had_infinities
+    np.save(file := io.BytesIO(), [[0, 1, np.inf], [1, 0, 0], [np.inf, 0, 0]])
+    with pytest.raises(GraphFileError, match="--fill inf"):
+        read(file.getvalue())
+    assert [read(file.getvalue(), fill=fill).m for fill in (np.inf, 0)] == [1, 2]
+
+
+def test_a_graph_in_plain_text_is_not_passed_over_for_a_smaller_one(read):
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr("links.txt", "1 2\n2 3\n3 9\n")
+        archive.writestr("sample.csv", "from,to\n1,2\n")
+    with pytest.raises(GraphFileError, match=r"3 edges \(--member links.txt"):
+        read(file.getvalue())
+
+
+def test_sorting_finds_the_same_words_as_a_dictionary(monkeypatch):
+    numbers = np.random.default_rng(0).integers(0, 60, (2, 200))
+    words = [[f"{'é' * (k % 9)}{k}" * bool(k) for k in row] for row in numbers.tolist()]
+    columns = [column.Column("".join(f"{word}\0" for word in row).encode()) for row in words]
+    monkeypatch.setattr(column, "_FEW_WORDS", 0)
+    distinct, places = column.distinct_words(columns)
+    assert distinct == list(dict.fromkeys(np.transpose(words).ravel().tolist()))
+    assert np.array(distinct)[places].T.tolist() == words
+
+
+def epa(*arguments):
+    return CliRunner().invoke(cli.main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def test_inspect_lists_readings_whose_flags_work():
+    file = TABLES / "members_from_101_a.txt"
+    report = json.loads(epa("inspect", file, "--json").stdout)
+    assert report["version"] == 1
+    assert "column 1" in report["refusal"]
+    first = report["readings"][0]
+    assert [first[key] for key in ("n", "m", "components", "taken")] == [11, 13, 1, False]
+    assert first["first_edges"][:2] == [[1, 5], [1, 10]]
+    for reading in report["readings"]:
+        chosen = json.loads(epa("inspect", file, "--json", *reading["flags"]).stdout)
+        assert chosen["refusal"] is None
+        assert chosen["readings"][0] == reading | {"taken": True}
+
+
+def test_inspect_in_words_and_on_a_damaged_file():
+    done = epa("inspect", TABLES / "mesh_gmsh_a.msh")
+    assert re.match(r"Read as a Gmsh mesh\n  flags: +--format gmsh\n  vertices: +9\n", done.stdout)
+    done = epa("inspect", TABLES.parent / "bad_truncated.mtx")
+    assert (done.exit_code, "promises 12" in done.stderr) == (2, True)
+
+
+def test_an_ordering_for_a_spreadsheet_holds_no_formula(tmp_path):
+    order = ["=1+1", 7, 12345678901234567]
+    sheet = openpyxl.load_workbook(io.BytesIO(write.order_file(order, Path("o.XLSX")))).active
+    found = [(cell.value, cell.data_type) for cell in sheet["A"]]
+    assert found == [("=1+1", "s"), (7, "n"), ("12345678901234567", "s")]
+    assert write.order_file([("=a", "@b")], Path("o.tsv")) == b"'=a\t'@b\n"
+    done = epa("solve", TABLES / "mesh_obj_a.obj", "--order", tmp_path / "o.xls")
+    assert (done.exit_code, list(tmp_path.iterdir())) == (2, [])
