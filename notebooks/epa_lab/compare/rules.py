@@ -28,6 +28,9 @@ _FOLLOW_A_DRAW |= {"stored_ours", "operations_ours", "stored_rcm", "operations_r
 # How a result was reached, and which of several optima it is. No claim rests on these.
 _ROUTE = {"method", "bound_source", "used_sdp", "embedding", "share", "rank", "dimension"}
 _ROUTE |= {"bound_program", "proved_by"}
+_WEIGHTED_DRAWS = {"baseline", "spectral", "plain", "ours", "lower_bound"}
+_WEIGHTED_DRAWS |= {"from_random", "from_spectral", "from_plain"}
+_WEIGHTED_SPREAD = 0.15  # about the most by which another seed moves one of these
 _TIES = ("strict", "tight")  # a case at the edge of equality can go to either count
 _GAPS = {"gap": 1.0, "largest_gap_ppb": 1e-9}  # with their units
 _ROUNDING = 1e-10  # tables hold 12 digits
@@ -112,6 +115,19 @@ class StrictJudge(Judge):
     def _kind(self, name: str, column: str, old: Row, new: Row) -> str:
         same = math.isclose(float(old[column]), float(new[column]), rel_tol=_ROUNDING)
         return DIGITS if same else DIFFERENT
+
+
+class WeightedJudge(StrictJudge):
+    """For the chapter on weighted bandwidth, whose widths are no whole numbers."""
+
+    def _kind(self, name: str, column: str, old: Row, new: Row) -> str:
+        if super()._kind(name, column, old, new) == DIGITS:
+            return DIGITS
+        if column in _WEIGHTED_DRAWS:
+            near = math.isclose(float(old[column]), float(new[column]), rel_tol=_WEIGHTED_SPREAD)
+            return DRAW if near else DIFFERENT
+        is_ratio = not name and column != "matrices"  # a metric
+        return ROUTE if is_ratio and self._redrawn else DIFFERENT
 
 
 def _interval(old: list[float], new: list[float], half_unit: float = 0) -> str:

@@ -6,9 +6,10 @@ from pathlib import Path
 from zipfile import BadZipFile
 
 from epa_lab.compare import files
-from epa_lab.compare.rules import DIFFERENT, DRAW, Judge, StrictJudge
+from epa_lab.compare.rules import DIFFERENT, DRAW, Judge, StrictJudge, WeightedJudge
 
 _RESTORE = "To get the committed files back: git restore {}dvc.lock outputs"
+_WEIGHTED = ("outputs/tables/weighted.csv", "outputs/metrics/weighted.json")
 _SHOWN = 8  # changes listed one by one, of each kind
 _UNREADABLE = (OSError, ValueError, KeyError, TypeError, AttributeError, EOFError, BadZipFile)
 
@@ -30,10 +31,11 @@ def compare(root: Path) -> tuple[list[str], bool]:
             f"Reproduced: all {len(names)} files of the pipeline are the same to the byte."
         ], False
     judge = Judge(list(files.rows(spread, committed.get(spread, b"")).values()))
-    redrawn = files.redrawn(committed)
-    changes = []
+    judges: dict[str, Judge] = dict.fromkeys(files.redrawn(committed), StrictJudge())
+    judges |= dict.fromkeys(_WEIGHTED, WeightedJudge())
+    changes: list[tuple[str, str]] = []
     for name in changed:
-        changes += _changes(name, committed, now, StrictJudge() if name in redrawn else judge)
+        changes += _changes(name, committed, now, judges.get(name, judge))
     try:
         changes += [(DIFFERENT, text) for text in files.unsupported(root)]
     except _UNREADABLE as error:

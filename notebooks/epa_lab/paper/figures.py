@@ -56,8 +56,8 @@ def plot_bandwidths(table: pd.DataFrame, ax: Axes) -> None:
         ax.hlines(y, *ends.to_numpy().T, color=colour, linewidth=0.8)
         # Each triangle stands on its value and points outward, so equal ends make a diamond.
         for column, marker in zip(labels, (CARETLEFTBASE, CARETRIGHTBASE), strict=True):
-            style = {"color": colour, "marker": marker, "markersize": _MARKER_POINTS}
-            ax.plot(ends[column], y, linestyle="", label=labels[column], **style)
+            (points,) = ax.plot(ends[column], y, linestyle="", color=colour, label=labels[column])
+            points.set(marker=marker, markersize=_MARKER_POINTS)
     ax.set(xlabel="From lower bound to bandwidth found,\nas multiples of the optimal bandwidth")
     ax.legend()
     legend_above(ax, columns=len(_LANES))
@@ -102,7 +102,8 @@ def plot_verdicts(rows: pd.DataFrame, ax: Axes) -> None:
     rows = comparable(rows)
     verdicts = rows.sdp_verdict.mask(rows.identity == "amended", "amended graph")
     names = rows.family.unique()
-    y, counted = np.arange(len(names)), np.zeros(len(names))
+    y = np.arange(len(names))
+    counted = np.zeros(len(names))
     kinds = {
         "reproduced": ("reproduced", BOUND),
         "differs": ("not the optimum", WARNING),
@@ -163,7 +164,9 @@ def _printed_error(table: pd.DataFrame) -> pd.Series:
 def _rows_by_family(table: pd.DataFrame, ax: Axes) -> Floats:
     """Label the rows, each family's under a heading. Returns the height of each instance."""
     families = table.family.unique().tolist()
-    heights, labels, headings = np.empty(len(table)), [], []
+    heights = np.empty(len(table))
+    labels: list[str] = []
+    headings = []
     places = sorted(range(len(table)), key=lambda k: families.index(table.family.iloc[k]))
     names = flagged_names(table).tolist()
     for family, members in groupby(places, key=lambda k: table.family.iloc[k]):

@@ -70,7 +70,7 @@ def _may_beat(projected: Floats, edges: Ints, best: int) -> Ints:
     return rows[:count]
 
 
-@kernel(inline="always")
+@kernel()
 def _has_long_edge(points: Floats, edges: Ints, width: int) -> bool:
     """True only if some edge spans `width` places.
 
@@ -91,7 +91,7 @@ def _has_long_edge(points: Floats, edges: Ints, width: int) -> bool:
     return False
 
 
-@kernel(inline="always")
+@kernel()
 def _count_between(points: Floats, one: float, other: float) -> int:
     low, high = min(one, other), max(one, other)
     count = 0

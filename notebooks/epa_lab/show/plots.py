@@ -4,11 +4,13 @@ import io
 import re
 
 import matplotlib.pyplot as plt
+import numpy as np
 from IPython.display import Image, display
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from epa_lab.show.tables import say
 from epa_lab.stage.outputs import save
@@ -16,21 +18,11 @@ from epa_lab.stage.outputs import save
 Colour = tuple[float, float, float]
 
 # Seaborn's palette for the colour-blind. Seaborn itself would add a second to each stage's start.
-_PALETTE = [
-    "#0173b2",
-    "#de8f05",
-    "#029e73",
-    "#d55e00",
-    "#cc78bc",
-    "#ca9161",
-    "#fbafe4",
-    "#949494",
-    "#ece133",
-    "#56b4e9",
-]
+_PALETTE = ["#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc"]
+_PALETTE += ["#ca9161", "#fbafe4", "#949494", "#ece133", "#56b4e9"]
 OURS, PAPER, BOUND, WARNING, REFINED, NEUTRAL = (to_rgb(_PALETTE[k]) for k in (0, 1, 2, 3, 4, 7))
 _STYLE = {
-    "axes.prop_cycle": plt.cycler(color=_PALETTE),
+    "axes.prop_cycle": cycler(color=_PALETTE),
     "font.family": "DejaVu Sans",  # it comes with Matplotlib, so it is the same everywhere
     "font.size": 10.8,
     "axes.titlesize": 10.8,
@@ -90,10 +82,10 @@ def _fix_layout(figure: Figure) -> None:
 def _as_svg(figure: Figure) -> str:
     """The figure, with its coordinates cut to a hundredth of a point."""
     for cloud in figure.findobj(Collection):
-        if max(len(cloud.get_offsets()), len(cloud.get_paths())) > _MOST_VECTOR_MARKS:
+        if max(np.shape(cloud.get_offsets())[0], len(cloud.get_paths())) > _MOST_VECTOR_MARKS:
             cloud.set_rasterized(True)
     svg = io.StringIO()
-    with plt.rc_context(_SVG_STYLE):
+    with plt.style.context(_SVG_STYLE):
         figure.savefig(svg, format="svg", dpi=2 * _DPI, metadata={"Date": None, "Creator": None})
     return _COORDINATES.sub(lambda found: _BELOW_A_HUNDREDTH.sub("", found[0]), svg.getvalue())
 
@@ -102,7 +94,7 @@ def legend_above(ax: Axes, columns: int = 5) -> None:
     """Move the legend, if there is one, out of the data's way."""
     if legend := ax.get_legend():
         ax.legend(
-            legend.legend_handles,  # type: ignore[arg-type]
+            [handle for handle in legend.legend_handles if handle],
             [text.get_text() for text in legend.get_texts()],
             loc="lower center",
             bbox_to_anchor=(0.5, 1),

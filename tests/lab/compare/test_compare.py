@@ -10,6 +10,7 @@ from imports import ROOT
 
 from epa_core import families
 from epa_core.labelling import invert
+from epa_lab.compare.rules import DIFFERENT, DRAW, ROUTE, WeightedJudge
 from epa_lab.compare.verdict import compare
 
 
@@ -153,6 +154,17 @@ def test_what_is_drawn_from_a_stored_measurement_may_move_only_by_rounding(tmp_p
     change(tmp_path, "study", "a", rcm="101")  # as a fresh draw, this would be harmless
     (tmp_path / "outputs" / "study.md").write_text("101")
     assert "Real differences: 2" in verdict(tmp_path)[0]
+
+
+def test_a_weighted_width_may_move_by_a_share_and_its_ratios_with_it():
+    def kinds(name, **changes):
+        old = {"n": "20", "ours": "0.5", "matrices": "3", "gain": "0.9"}
+        return [kind for _, kind in judge.changes(name, old, old | changes)]
+
+    judge = WeightedJudge()
+    assert kinds("", gain="0.8") == kinds("a", ours="0.7") == kinds("a", n="21") == [DIFFERENT]
+    assert kinds("a", ours="0.52") == [DRAW]
+    assert kinds("", matrices="4", gain="0.8") == [DIFFERENT, ROUTE]
 
 
 def test_other_parameters_or_no_commit_are_no_failure(root, tmp_path):
