@@ -74,6 +74,7 @@ _MODULES = {
     "epa_tools.formats.structured": "epa_tools.formats.declared.structured",
     "epa_tools.formats.tabular": "epa_tools.formats.tables.choose",
     "epa_tools.formats.triplets": "epa_tools.formats.tables.triplets",
+    "epa_tools.layouts.run": "epa_tools.run",
     "epa_tools.minimize.record": "epa_tools.run",
 }
 # Names that have left a module that is still there, with the module that has them now.
@@ -89,6 +90,10 @@ NAMES = {
         "line_increments": "epa_tools.bounds.line",
     },
     "epa_core.sdp.solve": {"LINE": "epa_tools.bounds.line"},  # what `sharpened=True` asks for
+    "epa_tools.minimize.witness": {
+        "save_certificate": "epa_tools.certificates",
+        "verify_certificate": "epa_tools.certificates",
+    },
 }
 
 

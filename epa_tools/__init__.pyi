@@ -1,3 +1,5 @@
+from .certificates import save_certificate as save_certificate
+from .certificates import verify_certificate as verify_certificate
 from .formats.read import read_graph as read_graph
 from .formats.source import GraphFileError as GraphFileError
 from .layouts.minimize import minimize_cutwidth as minimize_cutwidth
@@ -10,7 +12,5 @@ from .layouts.result import EdgeBandwidthResult as EdgeBandwidthResult
 from .layouts.result import TopologicalResult as TopologicalResult
 from .minimize.driver import MinimizeResult as MinimizeResult
 from .minimize.driver import minimize_bandwidth as minimize_bandwidth
-from .minimize.witness import save_certificate as save_certificate
-from .minimize.witness import verify_certificate as verify_certificate
 from .weighted.minimize import WeightedBandwidthResult as WeightedBandwidthResult
 from .weighted.minimize import minimize_weighted_bandwidth as minimize_weighted_bandwidth

@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import eigvalsh
 from scipy.optimize import minimize
 
-from epa_core.arrays import Floats
+from epa_core.arrays import Floats, Ints
 from epa_core.graph import Graph
 from epa_core.oracle import required_spread
 from epa_core.sdp.certificate import Dual, edge_laplacian, lower_bound, polish
@@ -24,6 +25,8 @@ from epa_tools.bounds.line import LINE
 from epa_tools.bounds.stars import least_width, star_terms
 
 _ITERATIONS_PER_ROUND = 35
+_WHOLE = 2**48  # what a certificate's weights of the edge ends sum to, well within exact floats
+_MARGIN = 5e-5  # taken off the sets' weights, so that the slack matrix is safely semidefinite
 
 
 class SubsetBound(NamedTuple):
@@ -33,6 +36,19 @@ class SubsetBound(NamedTuple):
     ends: Floats
     sets: Floats
     set_weights: Floats
+
+    def arrays(self, graph: Graph) -> dict[str, Ints]:
+        """The weights as whole numbers for the verifier, with the sets' as heavy as is safe."""
+        ends = np.ceil(self.ends * _WHOLE / self.ends.sum())
+        edges = edge_laplacian(graph, np.bincount(graph.edge_at, ends).astype(float))
+        pairs = (self.sets.T * self.set_weights) @ self.sets
+        cliques = np.diag(pairs.sum(axis=1)) - pairs
+        largest = eigvalsh(cliques, edges + edges.trace() / graph.n**2)[-1]
+        return {
+            "ends": ends.astype(np.int64),
+            "sets": self.sets.astype(np.int8),
+            "set_weights": (self.set_weights * (1 - _MARGIN) / largest).astype(np.int64),
+        }
 
 
 def crowded_sets(points: Floats) -> Iterator[NDArray[np.bool_]]:

@@ -62,8 +62,8 @@ def _verdict(
     certificate: Path, graph: GraphFile, objective: str | None, file: Path, options: dict[str, Any]
 ) -> tuple[dict[str, Any], str | None]:
     """The claim if it is proved, or else an empty one and the reason."""
+    from epa_tools.certificates import verified_claim
     from epa_tools.formats.source import printable
-    from epa_tools.minimize.witness import verified_claim
     from epa_tools.verifier.claims import AnotherMatrixError
 
     try:

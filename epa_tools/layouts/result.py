@@ -14,7 +14,6 @@ from epa_core.labelling import Labelling, invert
 from epa_tools.bounds.proof import Proof
 from epa_tools.layouts.cuts import cut_width
 from epa_tools.minimize.driver import MinimizeResult
-from epa_tools.minimize.witness import proof_of
 from epa_tools.run import Bound, Status
 
 
@@ -120,7 +119,7 @@ class EdgeBandwidthResult(Layout):
         """The proof of a bound on the line graph's bandwidth, or else that by the degree."""
         if not self.proof or not isinstance(self.proof.witness, MinimizeResult):
             return super().certified()
-        band = proof_of(self.proof.witness)
+        band = self.proof.witness.certified()
         arrays = {"edges": band.vertices, **band.arrays}
         return Proof(self.objective, band.bound, band.argument, self.proof.vertices, arrays)
 

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from epa_core.labelling import Labelling
+from epa_tools.bounds.proof import Proof
 from epa_tools.inputs import GraphSource, load
 from epa_tools.minimize.strategy import bandwidth_objective
+from epa_tools.minimize.witness import bandwidth_proof
 from epa_tools.run import Bound, Progress, Run, Status
 
 
@@ -52,6 +54,10 @@ class MinimizeResult(Labelling):
     def optimal(self) -> bool:
         """Whether the ordering is proven optimal."""
         return self.bandwidth == self.lower_bound
+
+    def certified(self) -> Proof:
+        """The proof of `lower_bound`, as `save_certificate` writes it."""
+        return bandwidth_proof(self.graph, self.proof)
 
     def __repr__(self) -> str:
         return (

@@ -81,7 +81,7 @@ def _header(file: Any) -> tuple[tuple[int, ...], bool, Any]:
     """The shape, order and type of an `.npy` file. NumPy writes version 1 for all plain arrays."""
     require(np.lib.format.read_magic(file) == (1, 0), _DAMAGED)
     shape, fortran_order, dtype = np.lib.format.read_array_header_1_0(file)
-    require(all(length >= 0 for length in shape), _DAMAGED)
+    require(all(0 <= length <= 8 * MOST_NUMBERS for length in shape), _DAMAGED)
     return shape, fortran_order, dtype
 
 
@@ -96,7 +96,7 @@ def _upgraded(claim: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
     """Versions 1 and 2 are about the bandwidth, and version 1 does not name its argument."""
     version = claim.get("version")
     known = type(version) is int and 1 <= version <= VERSION  # JSON's `true` equals 1
-    require(known, f"unknown format version {version}")
+    require(known, f"unknown format version {version!r}")
     if version == 1:
         claim = claim | {"argument": "splits" if "splits" in arrays else "weights"}
     if version in (1, 2):

@@ -42,7 +42,8 @@ def verify(
     """The certificate's claim, if it is proved and is about `objective`. None accepts any."""
     claim, arrays = read(path)
     name = claim["name"]
-    require(isinstance(name, str) and Path(name).name == name, "the name is not that of a matrix")
+    is_name = isinstance(name, str) and name.isprintable() and Path(name).name == name
+    require(is_name, "the name is not that of a matrix")
     file = matrices / f"{name}.mtx"
     whole = magnitudes(file) if claim["objective"] == WEIGHTED else pattern(file)
     try:
@@ -88,12 +89,10 @@ def check(
 def require_objective(claim: dict[str, Any], objective: str | None) -> None:
     """A proof for one objective must never pass for another."""
     named = claim["objective"]
-    require(named in OBJECTIVES, f"unknown objective {named}")
+    require(named in OBJECTIVES, f"unknown objective {named!r}")
     if objective is not None:
-        require(
-            named == objective,
-            f"the certificate is about the objective {named!r}, not {objective!r}",
-        )
+        other = f"the certificate is for the objective {named!r}, and {objective!r} was asked for"
+        require(named == objective, other)
 
 
 def _require_same_size(claim: dict[str, Any], whole: Any) -> None:
@@ -117,7 +116,7 @@ def _argument(claim: dict[str, Any]) -> Callable[..., None]:
     module = import_module(f"epa_tools.verifier.{claim['objective'].replace('-', '_')}")
     arguments: dict[str, Callable[..., None]] = module.ARGUMENTS
     name = claim["argument"]
-    require(isinstance(name, str) and name in arguments, f"unknown argument {name}")
+    require(isinstance(name, str) and name in arguments, f"unknown argument {name!r}")
     return arguments[name]
 
 

@@ -5,18 +5,19 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from epa_tools.verifier import require
+from epa_tools.verifier import all_below, require
 
 
 def check_density(graph: Any, width: int) -> None:
     """The band has n - d places for edges of length d, and they are too few."""
-    places = (graph.shape[0] - np.arange(1, width + 1)).clip(0).sum()
+    n = graph.shape[0]
+    places = sum(n - length for length in range(1, min(width, n) + 1))
     require(places < graph.nnz // 2, "the edges fit into the band")
 
 
 def check_alpha(graph: Any, width: int, centre: Any) -> None:
     """Some ball about the centre does not fit on both sides of it."""
-    require(centre.shape == () and 0 <= centre < graph.shape[0], "bad centre")
+    require(centre.shape == () and all_below(centre, graph.shape[0]), "bad centre")
     require(_outgrows(graph, int(centre), 2 * width), "every ball about the centre fits")
 
 
@@ -26,8 +27,20 @@ def check_gamma(graph: Any, width: int) -> None:
         require(_outgrows(graph, first, width), f"vertex {first} can come first")
 
 
-def _outgrows(graph: Any, centre: int, room: int) -> bool:
-    """Whether, for some h, more than h * room other vertices lie within h edges of the centre."""
+def reached(graph: Any, centre: int) -> tuple[Any, Any]:
+    """The vertices of the centre's component, and their distances from it as integers."""
     distances = dijkstra(graph, indices=centre, unweighted=True)
-    nearest_first = np.sort(distances[np.isfinite(distances)])
-    return bool((np.arange(len(nearest_first)) > room * nearest_first).any())
+    vertices = np.flatnonzero(np.isfinite(distances))
+    return vertices, distances[vertices].astype(np.int64)
+
+
+def surplus(distances: Any, room: int) -> int:
+    """The most by which the other vertices within h edges outnumber h * room, for any h."""
+    others = np.bincount(distances).cumsum() - 1
+    room = min(room, len(distances))  # more changes nothing, and the products now stay below n²
+    return int((others - room * np.arange(len(others))).max())
+
+
+def _outgrows(graph: Any, centre: int, room: int) -> bool:
+    _, distances = reached(graph, centre)
+    return surplus(distances, room) > 0

@@ -3,20 +3,18 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
-from epa_tools.verifier import require
+from epa_tools.verifier import all_below, require
+from epa_tools.verifier.counts import reached, surplus
 
 
 def check_cover(graph: Any, width: int, centres: Any) -> None:
     """Whichever vertex comes first, a ball about some centre near it does not fit behind it."""
     n = graph.shape[0]
-    require(centres.ndim == 1 and ((centres >= 0) & (centres < n)).all(), "bad centres")
-    excluded = np.zeros(n, bool)
-    for centre in centres:
-        distances = dijkstra(graph, indices=centre, unweighted=True)
-        near = np.isfinite(distances)
-        others = np.bincount(distances[near].astype(np.int64)).cumsum() - 1
-        surplus = (others - width * np.arange(len(others))).max()
-        excluded[near] |= width * distances[near] < surplus
-    require(excluded.all(), f"vertex {excluded.argmin()} can come first")
+    require(width < n, "the edges fit into the band")  # so no product below exceeds n²
+    require(centres.ndim == 1 and all_below(centres, n), "bad centres")
+    cannot_be_first = np.zeros(n, bool)
+    for centre in np.unique(centres):
+        vertices, distances = reached(graph, centre)
+        cannot_be_first[vertices] |= width * distances < surplus(distances, width)
+    require(cannot_be_first.all(), f"vertex {cannot_be_first.argmin()} can come first")

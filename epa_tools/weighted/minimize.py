@@ -13,7 +13,6 @@ from epa_core.sdp.interval import SDPSolution
 from epa_tools.bounds.proof import Proof
 from epa_tools.inputs import GraphSource
 from epa_tools.minimize.driver import MinimizeResult, minimize_bandwidth
-from epa_tools.minimize.witness import proof_of
 from epa_tools.run import Bounds, Objective, Progress, Run
 from epa_tools.weighted import strategy
 from epa_tools.weighted.bounds import degree_bound
@@ -78,7 +77,7 @@ class WeightedBandwidthResult(Labelling):
         if bound.value == 0:
             return Proof(_OBJECTIVE, 0.0, "ball", bound.vertices, {})
         if isinstance(bound.witness, MinimizeResult):
-            proof = proof_of(bound.witness)
+            proof = bound.witness.certified()
             value = float(self.graph.weights[0] * proof.bound)
             return Proof(
                 _OBJECTIVE, value, f"uniform {proof.argument}", proof.vertices, proof.arrays

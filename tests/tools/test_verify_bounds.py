@@ -12,7 +12,7 @@ from scipy.io import mmwrite
 
 from epa_core.graph import as_graph
 from epa_tools import minimize_bandwidth
-from epa_tools.minimize.witness import save_certificate, verify_certificate
+from epa_tools.certificates import save_certificate, verify_certificate
 from epa_tools.verifier.claims import check, read, verify
 
 # Each is named after the argument that proves its best bound.

@@ -3,7 +3,7 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from epa_tools.minimize.witness import save_certificate, verify_certificate
+from epa_tools.certificates import save_certificate, verify_certificate
 from epa_tools.weighted.minimize import WeightedBandwidthResult
 
 

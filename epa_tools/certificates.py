@@ -1,0 +1,67 @@
+"""Certificates of lower bounds, for every objective: saving one, and having it verified."""
+
+import os
+from pathlib import Path
+from typing import Any, Literal, Protocol, overload
+
+from epa_core.graph import Graph
+from epa_tools.bounds.proof import Proof
+from epa_tools.files import write_atomically
+from epa_tools.inputs import GraphSource, load
+from epa_tools.verifier import claims
+from epa_tools.weighted.weights import magnitudes
+
+_Path = str | os.PathLike[str]
+
+
+class Result(Protocol):
+    """What any of the `minimize_` functions returns."""
+
+    @property
+    def graph(self) -> Graph: ...
+
+    def certified(self) -> Proof: ...
+
+
+def save_certificate(result: Result, path: _Path, name: str = "graph") -> float:
+    """Write the proof of `result.lower_bound` as an `.npz` file, and return the bound it holds.
+
+    The result may be that of any objective, which the file names.
+    `python -m epa_tools.verifier` looks for the matrix in `name.mtx`.
+    """
+    proof = result.certified()
+    write_atomically(Path(path), proof.certificate(name, result.graph))
+    return proof.bound
+
+
+@overload
+def verify_certificate(
+    path: _Path, graph: GraphSource, objective: Literal["bandwidth"] = ...
+) -> int: ...
+@overload
+def verify_certificate(path: _Path, graph: GraphSource, objective: str) -> float: ...
+def verify_certificate(path: _Path, graph: GraphSource, objective: str = "bandwidth") -> float:
+    """The lower bound on this objective of `graph` that the file proves.
+
+    The vertices must come in the same order as when the certificate was made. `objective` is
+    spelt as for `epa solve`. A bound on another objective is refused, so that none is mistaken.
+
+    Raises
+    ------
+    ValueError
+        With the reason, if the file is damaged, is about another graph or objective, or proves
+        nothing.
+    """
+    if not isinstance(objective, str) or objective.replace("_", "-") not in claims.OBJECTIVES:
+        raise ValueError(f"objective must be one of {claims.OBJECTIVES}, not {objective!r}")
+    bound: float = verified_claim(path, graph, objective.replace("_", "-"))["bound"]
+    return bound
+
+
+def verified_claim(path: _Path, graph: GraphSource, objective: str | None = None) -> dict[str, Any]:
+    """As `verify_certificate`, but the whole claim. By default it may be about any objective."""
+    claim, arrays = claims.read(path)
+    claims.require_objective(claim, objective)
+    weighted = claim["objective"] == claims.WEIGHTED
+    claims.check(claim, arrays, magnitudes(graph) if weighted else load(graph).adjacency, objective)
+    return claim
