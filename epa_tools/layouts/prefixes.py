@@ -177,8 +177,9 @@ def _offer(
     n = len(network.surplus)
     free = _free_vertex(network, rules, layer, row)
     first, end = (0, n) if free < 0 else (free, free + 1)
-    most_gain = min(_HIGHEST_GAIN, rules.highest_cut - layer.cut[row], bar - layer.rank[row])
-    for v in range(first, end):
+    # A quick test that most vertices fail: placed, too wide a cut, or hopeless in rank.
+    most_gain = int(min(_HIGHEST_GAIN, rules.highest_cut - layer.cut[row], bar - layer.rank[row]))
+    for v in range(max(first, 0), end):  # so Numba need not allow for a negative index
         gain = layer.gains[row, v]
         if gain <= most_gain and _fits(network, rules, layer, row, v):
             rank = layer.rank[row] + gain + rules.guide[v]
