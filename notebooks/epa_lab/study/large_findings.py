@@ -84,8 +84,9 @@ def plot_width_against_time(table: pd.DataFrame, each: Axes, mean: Axes) -> None
     colours = plots.OURS, plots.PAPER, plots.BOUND, plots.REFINED
     for row, colour in zip(table.nlargest(4, "n").to_dict("records"), colours, strict=False):
         seconds, widths = np.transpose(row["trace"])
-        line = {"where": "post", "marker": "o", "markevery": [-1]}
-        each.step(seconds, widths, color=colour, label=row["name"], **line)
+        each.step(
+            seconds, widths, "o-", where="post", markevery=[-1], color=colour, label=row["name"]
+        )
         each.plot(row["rcm_seconds"], row["rcm"], "s", color=colour)
         each.plot(seconds[-1], row["lower_bound"], "^", color=colour)
     each.plot([], [], "s", color=plots.NEUTRAL, label="SciPy's RCM")
