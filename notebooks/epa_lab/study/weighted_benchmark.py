@@ -76,7 +76,8 @@ def _order_file(name: str, seed: int) -> str:
 
 def recheck(stored: Stored, folder: Path | None) -> Iterator[Finding]:
     """The certificates were verified when they were made. Only a rerun makes one again."""
-    table = stored.table(float_precision="round_trip")
+    table = stored.table(dtype={"width": str, "bound": str})  # pandas may lose the last digit
+    table = table.assign(width=table.width.map(float), bound=table.bound.map(float))
     for row in table.itertuples():
         graph = generate(row.name, row.seed)
         path = stored.root / _order_file(row.name, row.seed)

@@ -38,7 +38,7 @@ def _descend(graph: WeightedGraph, order: Ints) -> Ints:
 
 
 def _rcm_at_each_threshold(graph: WeightedGraph, order: Ints) -> Ints:
-    """One order to a row. The thresholded copies are blocks of one matrix, to need only one call."""
+    """One order to a row. The thresholded copies are blocks of one matrix, ordered at once."""
     n, size = graph.n, graph.n * len(_THRESHOLDS)
     heavy = np.flatnonzero(graph.weights >= _THRESHOLDS[0])
     block, kept = np.nonzero(graph.weights[heavy] >= _THRESHOLDS[:, None])
@@ -50,20 +50,24 @@ def _rcm_at_each_threshold(graph: WeightedGraph, order: Ints) -> Ints:
 
 
 def spectral_order(graph: WeightedGraph, lines: int, seed: int) -> Ints:
-    """The best projection of a Laplacian's lowest eigenvectors.
+    """The best order from a Laplacian's lowest eigenvectors: by the first alone, or along a line.
 
-    Half of the lines go to the Laplacian of the weights, and half to that of their squares.
+    No one recipe suits all matrices, so four share the lines. They take the Laplacian of the
+    weights or of their squares, and divide each eigenvector by its eigenvalue or by the root.
     """
     orders = []
     for power in (1, 2):
-        *_, order = best_projection(graph, _lowest_modes(graph, power), max(1, lines // 2), seed)
-        orders.append(order)
+        values, modes = _lowest_modes(graph.matrix(graph.shares**power).toarray())
+        orders.append(np.argsort(modes[0], kind="stable"))
+        for divisors in (values, np.sqrt(values)):
+            *_, order = best_projection(graph, modes / divisors[:, None], max(1, lines // 4), seed)
+            orders.append(order)
     return min(orders, key=graph.width)
 
 
-def _lowest_modes(graph: WeightedGraph, power: int) -> Floats:
-    """Shape (d, n): each eigenvector over the root of its eigenvalue, with a fixed sign."""
-    values, vectors = np.linalg.eigh(laplacian(graph.matrix(graph.shares**power).toarray()))
+def _lowest_modes(matrix: Floats) -> tuple[Floats, Floats]:
+    """Eigenvalues of the Laplacian, and an eigenvector in each row, with a fixed sign."""
+    values, vectors = np.linalg.eigh(laplacian(matrix))
     lowest = np.flatnonzero(values > _NULL * values[-1])[:_EIGENVECTORS]
-    modes = (vectors[:, lowest] / np.sqrt(values[lowest])).T
-    return modes * np.sign((modes**3).sum(axis=1, keepdims=True))
+    modes = vectors[:, lowest].T
+    return values[lowest], np.where(modes[:, :1] < 0, -modes, modes)
