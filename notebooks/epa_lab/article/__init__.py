@@ -1,0 +1,1 @@
+"""The article: `text.typ` has its words, and `facts.py` all its numbers, read from `outputs/`."""
