@@ -187,8 +187,9 @@ def test_a_table_in_one_call():
 
 
 def test_the_steps_of_a_chapter():
-    from epa_lab.report import experiment, records, refinement, solutions, studies
     from epa_lab.report.parallel import parallel_map
+
+    from epa_lab.report import experiment, records, refinement, solutions, studies
 
     assert parallel_map(abs, [-1, -2]) == [1, 2]
     assert experiment.run_each(len, ["P_5", "K_10"]) == [3, 4]

@@ -22,7 +22,5 @@ def in_form_terms(message: str) -> str:
     "it could be either; set 'Format' = edgelist or 'First row' = data"
     """
     message = re.sub(r"\bgive (?=--)", "set ", message)
-    message = re.sub(
-        r"(--format(?= \w)|--(columns|fill)(?= (-?\d|NA|inf)))", r"\1 =", message
-    )
+    message = re.sub(r"(--format(?= \w)|--(columns|fill)(?= (-?\d|NA|inf)))", r"\1 =", message)
     return re.sub(r"--[a-z-]+", lambda flag: _CONTROLS.get(flag[0], flag[0]), message)
