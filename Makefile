@@ -7,8 +7,11 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 # Stages call `python`. This start-up line lets .venv/bin/dvc find .venv's without activation.
 FIND_OWN_PYTHON := import os, sys; \
   os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()])
+# After a measurement: its chapter, and whatever quotes that.
+REDRAW := .venv/bin/dvc repro
 
-.PHONY: install reproduce compare benchmark study study-large study-cutwidth lab site lint fresh pins
+.PHONY: install reproduce compare article recheck lab site lint fresh pins
+.PHONY: benchmark benchmark-weighted study study-long study-large study-cutwidth
 .PHONY: test test-code test-pipeline test-lowest test-browser test-install
 
 install: $(VENV)  ## Build .venv from the pins, as each target does on first use
@@ -20,18 +23,35 @@ reproduce: $(VENV)  ## Recompute everything under outputs/
 compare: $(VENV)  ## Say whether outputs/ reproduces the last commit's
 	@.venv/bin/python -m epa_lab.compare
 
+article: $(VENV)  ## Set outputs/article.pdf from the results as they stand
+	.venv/bin/dvc repro --force --single-item article
+
+recheck: $(VENV)  ## Say whether the stored measurements hold for today's code
+	@.venv/bin/python -m epa_lab.study.recheck
+
 benchmark: $(VENV)  ## Time the solvers; keep the machine otherwise idle
 	.venv/bin/dvc repro --force notebooks/benchmark/dvc.yaml
-	.venv/bin/dvc repro --force --single-item errata  # it quotes the limits on rounds
+	$(REDRAW)
+
+benchmark-weighted: $(VENV)  ## Measure the weighted bandwidth on generated matrices
+	.venv/bin/dvc repro --force notebooks/weighted_benchmark/dvc.yaml
+	$(REDRAW)
 
 study: $(VENV)  ## Run the Harwell-Boeing study, resuming from the matrices already done
 	.venv/bin/dvc repro --force notebooks/harwell_boeing/dvc.yaml
+	$(REDRAW)
 
-study-large: $(VENV)  ## The same for the large matrices
+study-long: $(VENV)  ## The long search on the matrices that it leaves open by one
+	.venv/bin/dvc repro --force notebooks/long_run/dvc.yaml
+	$(REDRAW)
+
+study-large: $(VENV)  ## The study of the large matrices
 	.venv/bin/dvc repro --force notebooks/large/dvc.yaml
+	$(REDRAW)
 
-study-cutwidth: $(VENV)  ## The same for the cutwidth instances of CMPLIB
+study-cutwidth: $(VENV)  ## The study of the cutwidth instances of CMPLIB
 	.venv/bin/dvc repro --force notebooks/cutwidth/dvc.yaml
+	$(REDRAW)
 
 lab: $(VENV)  ## Open JupyterLab at the explorer, on loopback and with a token
 	.venv/bin/jupyter lab --config=.jupyter/lab.json

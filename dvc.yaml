@@ -240,10 +240,10 @@ stages:
     params: [weighted]
     deps:
       [notebooks/20_weighted.ipynb,
-       epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/components.py,
-       epa_tools/files.py, epa_tools/inputs.py, epa_tools/interrupts.py, epa_tools/minimize,
-       epa_tools/orderings, epa_tools/run.py, epa_tools/threshold.py, epa_tools/verifier,
-       epa_tools/weighted, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+       epa_core, epa_tools/bounds, epa_tools/certificates.py, epa_tools/compiled.py,
+       epa_tools/components.py, epa_tools/files.py, epa_tools/inputs.py, epa_tools/interrupts.py,
+       epa_tools/minimize, epa_tools/orderings, epa_tools/run.py, epa_tools/threshold.py,
+       epa_tools/verifier, epa_tools/weighted, notebooks/epa_lab/show, notebooks/epa_lab/stage,
        notebooks/epa_lab/study/stored.py, notebooks/epa_lab/weighted/checked.py,
        notebooks/epa_lab/weighted/findings.py, notebooks/epa_lab/weighted/instances.py,
        notebooks/epa_lab/weighted/rivals.py, notebooks/run_stage.py, requirements.txt]
@@ -379,3 +379,21 @@ stages:
       - outputs/figures/cutwidth.svg: *in_git
       - outputs/cutwidth/headlines.md: *in_git
       - outputs/cutwidth/sdp.md: *in_git
+
+  article:
+    cmd: python -m epa_lab.article outputs/article.pdf
+    deps:
+      [notebooks/epa_lab/article/text.typ, notebooks/epa_lab/article/layout.typ,
+       outputs/tables/table1.csv, outputs/tables/table2.csv, outputs/tables/table3.csv,
+       outputs/tables/table4.csv, outputs/tables/certificates.csv, outputs/tables/conjecture1.csv,
+       outputs/tables/lemmas.csv, outputs/tables/errata.csv, outputs/metrics/projections.json,
+       outputs/metrics/lemmas.json, outputs/harwell_boeing/results.csv,
+       outputs/harwell_boeing/long_run.md, outputs/large/headlines.md,
+       outputs/cutwidth/headlines.md, outputs/weighted.md, outputs/figures/tour,
+       outputs/figures/table3.svg, outputs/figures/conjecture1.svg,
+       outputs/figures/harwell_boeing_profile.svg, outputs/figures/weighted.svg,
+       epa_tools/files.py, notebooks/epa_lab/article/__main__.py,
+       notebooks/epa_lab/article/facts.py, notebooks/epa_lab/paper/printed.py,
+       notebooks/epa_lab/show, notebooks/epa_lab/stage, requirements.txt]
+    outs:
+      - outputs/article.pdf: *in_git

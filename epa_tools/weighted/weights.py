@@ -18,6 +18,7 @@ from epa_tools.inputs import GraphSource, load_values
 # The search's work stops growing long before these, and its memory is then about 1 GB.
 MAX_ROWS = 50_000
 MAX_PAIRS = 2_000_000  # of rows with a weight between them; a full matrix of 2,000 rows fits
+_INFINITE = "a weight is infinite, and so is every order's width; write 0 for no coupling"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,6 +94,8 @@ def load_weighted(source: GraphSource, drop_below: float = 0.0) -> WeightedGraph
     loaded = load_values(source, drop_below)
     graph, values = loaded.graph, loaded.matrix
     _check_size(graph.n, graph.m)
+    if loaded.had_infinities:  # for a pattern, inf may mean no edge
+        raise ValueError(_INFINITE)
     if values is None:
         return WeightedGraph(graph.n, graph.edges, graph.labels, weights=np.ones(graph.m))
 
@@ -139,6 +142,6 @@ def _check_finite(weights: Floats, n: int) -> None:
     if math.isnan(heaviest):
         raise ValueError("a weight is NaN, so no order has a weighted bandwidth")
     if math.isinf(heaviest):
-        raise ValueError("a weight is infinite, so every order has an infinite weighted bandwidth")
+        raise ValueError(_INFINITE)
     if math.isinf(heaviest * n):
         raise ValueError(f"the weight {heaviest:g} times a length overflows; scale the weights")

@@ -1,4 +1,4 @@
-# `make study-long` runs this. docs/benchmarks.md says why a measurement has no deps and no outs.
+# `make study-long` runs this. docs/measurements.md says why a measurement has no deps and no outs.
 stages:
   long_run:
     wdir: ../..

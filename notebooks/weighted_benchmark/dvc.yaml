@@ -1,4 +1,4 @@
-# docs/benchmarks.md says why a measurement has no deps and no outs. Chapter 20 shows this one.
+# `make benchmark-weighted` runs this. docs/measurements.md says why it has no deps and no outs.
 stages:
   weighted_benchmark:
     wdir: ../..

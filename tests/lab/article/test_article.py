@@ -41,8 +41,11 @@ def edit_table(clone, name, change):
     change(pd.read_csv(file, dtype=str)).to_csv(file, index=False)
 
 
-def test_the_committed_article_is_the_one_that_the_outputs_give(clone):
-    assert build(clone) == (ROOT / "outputs" / "article.pdf").read_bytes()
+def test_the_same_results_give_the_same_bytes(clone):
+    before = build(clone)
+    assert build(clone) == before
+    edit_table(clone, "table3", lambda table: table[table.instance != "T_4_5"])
+    assert build(clone) != before
 
 
 def test_the_facts_follow_the_tables(clone):
