@@ -1,7 +1,7 @@
 from .certificates import save_certificate as save_certificate
 from .certificates import verify_certificate as verify_certificate
+from .formats.errors import GraphFileError as GraphFileError
 from .formats.read import read_graph as read_graph
-from .formats.source import GraphFileError as GraphFileError
 from .layouts.minimize import minimize_cutwidth as minimize_cutwidth
 from .layouts.minimize import minimize_edge_bandwidth as minimize_edge_bandwidth
 from .layouts.minimize import (

@@ -9,8 +9,8 @@ import numpy as np
 import epa_tools
 from epa_core.arrays import Ints
 from epa_core.graph import Graph
+from epa_tools.formats.errors import printable
 from epa_tools.formats.read import GraphFile
-from epa_tools.formats.source import printable
 from epa_tools.formats.write import file_labels
 
 _FEWEST_ROWS = 6  # a smaller matrix is nearly complete, or has a dense row, by accident

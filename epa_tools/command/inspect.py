@@ -54,7 +54,7 @@ def _facts(offer: Offer, taken: bool) -> dict[str, Any]:
 
 
 def _describe(offer: Offer, facts: dict[str, Any]) -> str:
-    from epa_tools.formats.source import printable
+    from epa_tools.formats.errors import printable
 
     edges = [f"{u} - {v}" for u, v in facts["first_edges"]]
     more = ["..."] * (facts["m"] > len(edges))

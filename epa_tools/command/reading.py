@@ -58,7 +58,7 @@ def reading_arguments(options: dict[str, Any]) -> dict[str, Any]:
 
 def read(file: Path, options: dict[str, Any]) -> GraphFile:
     """Read the file, and say how."""
-    from epa_tools.formats.source import printable
+    from epa_tools.formats.errors import printable
 
     with warnings.catch_warnings(action="ignore"):
         graph = epa_tools.read_graph(file, **reading_arguments(options))

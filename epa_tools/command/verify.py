@@ -63,7 +63,7 @@ def _verdict(
 ) -> tuple[dict[str, Any], str | None]:
     """The claim if it is proved, or else an empty one and the reason."""
     from epa_tools.certificates import verified_claim
-    from epa_tools.formats.source import printable
+    from epa_tools.formats.errors import printable
     from epa_tools.verifier.claims import AnotherMatrixError
 
     try:

@@ -10,7 +10,9 @@ from functools import partial
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
-from epa_tools.formats.source import NoMatrixError, Row, SeveralError, Source, plain_text, suffix_of
+from epa_tools.formats.decoding import plain_text
+from epa_tools.formats.errors import NoMatrixError, SeveralError
+from epa_tools.formats.source import Row, Source, suffix_of
 
 Parts = dict[str, Callable[[], Source]]
 

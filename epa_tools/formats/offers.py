@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from epa_tools.formats.errors import printable
 from epa_tools.formats.result import GraphFile, file_labels
-from epa_tools.formats.source import printable
 
 MOST_OFFERS = 10  # more would not be read, and each costs the building of a graph
 _LONGEST_RUN = 8  # of columns that are spelled out: the corners of a hexahedron

@@ -11,9 +11,10 @@ from typing import Any
 from epa_tools.formats import containers
 from epa_tools.formats.catalogue import FORMATS, detect, read_as
 from epa_tools.formats.entries import Entries
+from epa_tools.formats.errors import GraphFileError, NoMatrixError, SeveralError, printable
 from epa_tools.formats.offers import MOST_OFFERS, Choice, Flags, Offer, distinct
 from epa_tools.formats.result import GraphFile as GraphFile
-from epa_tools.formats.source import GraphFileError, NoMatrixError, SeveralError, Source, printable
+from epa_tools.formats.source import Source
 from epa_tools.formats.tables.choose import choose_reading
 from epa_tools.threshold import check_threshold
 

@@ -9,7 +9,8 @@ from scipy import sparse
 from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_tools.formats.entries import Entries
-from epa_tools.formats.source import Source, printable
+from epa_tools.formats.errors import printable
+from epa_tools.formats.source import Source
 from epa_tools.threshold import is_small
 
 

@@ -1,15 +1,13 @@
-"""A file being read: its bytes and text, the limits on it, and errors that name their place."""
+"""A file being read: its content, the caller's options, and checks that name a fault's place."""
 
 from __future__ import annotations
 
 import bz2
-import codecs
 import copy
 import gzip
 import io
 import lzma
 import re
-import unicodedata
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -20,6 +18,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from epa_tools.formats.decoding import text_of
+from epa_tools.formats.errors import GraphFileError, NoMatrixError, printable
 from epa_tools.formats.numerals import EXACT_IN_DOUBLE, number, underflows
 
 MAX_VERTICES = 10_000_000
@@ -27,41 +27,11 @@ MAX_ENTRIES = 50_000_000
 MAX_BYTES = 2**30
 UNREAD_WEIGHTS = "the edges' weights and other attributes are not read from this format"
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _PACKINGS: dict[bytes, Callable[[Any], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
-
-
-class GraphFileError(ValueError):
-    """A file cannot be read. The message is one line: the file, the place and the cause.
-
-    It ends with the `offers`: flags that have just been tried, each with the graph that it gave.
-    `cause` is the message without them.
-    """
-
-    def __init__(self, cause: str, offers: Sequence[Any] = ()) -> None:
-        choices = " or as ".join(map(str, offers))
-        super().__init__(f"{cause}. It can be read as {choices}" if offers else cause)
-        self.cause = cause
-        self.offers = tuple(offers)
-
-
-class NoMatrixError(GraphFileError):
-    """The content is sound, but is no square matrix: a vector, say. Archives pass over it."""
-
-
-class SeveralError(GraphFileError):
-    """The file holds several candidates, whose `names` --member takes."""
-
-    names: Sequence[str] = ()
 
 
 class Row(NamedTuple):
@@ -167,38 +137,11 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The decoded content, with plain line ends and spaces."""
-        text = self._decode().lstrip("\ufeff").rstrip("\x1a")
-        if "\0" in text:
-            raise self.error(
-                "this is binary data, not a supported format; if it is text, give --encoding"
-            )
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-        if text.startswith("```"):  # copied from Markdown with its fence
-            text = re.sub(r"\A```\w*|```\s*\Z", "", text)
-        if not text.strip():
-            raise self.error("the file is empty")
-        return plain_text(text)
-
-    def _decode(self) -> str:
         data = self.data
-        encoding = self.encoding or next(
-            (e for mark, e in _MARKS.items() if data.startswith(mark)), None
-        )
-        if not encoding and (declared := re.match(rb"\s*<\?xml[^>]*encoding=.([\w-]+)", data)):
-            encoding = declared[1].decode()
-        start = data[:200]
-        if not encoding and start.count(0) > len(start) / 3:
-            encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
         try:
-            return data.decode(encoding or "utf-8")
-        except LookupError:
-            raise self.error(f"unknown encoding {encoding!r}") from None
-        except UnicodeError as error:
-            if encoding:
-                raise self.error(f"not valid {encoding} ({error}); give --encoding") from None
-        # Any one-byte code page gives the same graph. Only the spelling of labels is a guess.
-        self.notice("not UTF-8, so read as Windows-1252; give --encoding if labels look wrong")
-        return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
+            return text_of(data, self.encoding, self.notice)
+        except ValueError as error:
+            raise self.error(str(error)) from None
 
     def lines(
         self, comments: tuple[str, ...] = (), *, blank: bool = False
@@ -264,25 +207,6 @@ class Source:
             )
 
 
-# For the bytes that are not UTF-8, as "surrogateescape" leaves them. Edits mix the two encodings.
-_WINDOWS_1252 = {
-    0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)
-}
-
-
-def plain_text(text: str) -> str:
-    """With one spelling for what looks the same: accents, spaces and minus signs."""
-    if text.isascii():
-        return text
-    text = unicodedata.normalize("NFC", text)
-    return text.replace("\xa0", " ").replace("\u2212", "-").replace("\u200b", "")
-
-
 def suffix_of(name: str) -> str:
     """The suffix that tells the format, in lower case."""
     return PurePosixPath(re.sub(r"\.(gz|bz2|xz)$", "", name.lower())).suffix
-
-
-def printable(text: str) -> str:
-    """Text from a user, made safe for one line of a terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -14,9 +14,9 @@ from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_core.labelling import invert
 from epa_tools.formats.containers import SHEET_ROWS
+from epa_tools.formats.errors import printable
 from epa_tools.formats.result import GraphFile
 from epa_tools.formats.result import file_labels as file_labels
-from epa_tools.formats.source import printable
 
 _PIXELS = 300
 _BLOCK = 2**16  # entries that are turned into text at a time

@@ -15,8 +15,9 @@ from scipy.io import loadmat
 
 from epa_tools.formats.containers import choose
 from epa_tools.formats.entries import Entries
+from epa_tools.formats.errors import NoMatrixError
 from epa_tools.formats.fill import is_fill
-from epa_tools.formats.source import NoMatrixError, Source
+from epa_tools.formats.source import Source
 
 # The types of the elements of a MAT-file, and the classes of its arrays.
 _MAT_ARRAY, _MAT_COMPRESSED, _MAT_DATA = 14, 15, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}

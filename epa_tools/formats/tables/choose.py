@@ -5,8 +5,9 @@ from itertools import chain
 from typing import NamedTuple
 
 from epa_tools.formats.catalogue import FORMATS, read_as
+from epa_tools.formats.errors import GraphFileError, NoMatrixError
 from epa_tools.formats.offers import Choice, Flags, Offer, distinct
-from epa_tools.formats.source import GraphFileError, NoMatrixError, Source
+from epa_tools.formats.source import Source
 from epa_tools.formats.tables.reading import Fit, Reading
 from epa_tools.formats.tables.split import HEAD, table_of
 

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from epa_tools.formats.errors import NoMatrixError
 from epa_tools.formats.numerals import counts_up, number
-from epa_tools.formats.source import NoMatrixError, Row, Source
+from epa_tools.formats.source import Row, Source
 from epa_tools.formats.tables.column import END
 from epa_tools.formats.tables.table import Table
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from epa_core.arrays import Ints
 from epa_tools.formats.entries import Entries, assemble
+from epa_tools.formats.errors import GraphFileError
 from epa_tools.formats.numerals import number
-from epa_tools.formats.source import GraphFileError, Source
+from epa_tools.formats.source import Source
 from epa_tools.formats.tables.ends import usual_ends
 from epa_tools.formats.tables.reading import Fit, Reading
 from epa_tools.formats.tables.size import Size, claimed_size, filled, stated_size

@@ -9,9 +9,9 @@ import ipywidgets as widgets
 from epa_core.sdp.solve import METHODS
 from epa_lab.explorer.inputs import FAMILIES, Member, Upload
 from epa_lab.explorer.model import Problem, Settings
+from epa_tools.formats.errors import printable
 from epa_tools.formats.offers import Flags, Offer
 from epa_tools.formats.read import READERS
-from epa_tools.formats.source import printable
 
 FILE = "your file"
 _EDGES_SHOWN = 2  # of each reading, so that it fits on one line

@@ -15,9 +15,9 @@ from epa_core.graph import Graph
 from epa_core.limits import TooLargeError
 from epa_lab.explorer import printed
 from epa_lab.explorer.form import in_form_terms
+from epa_tools.formats.errors import GraphFileError, printable
 from epa_tools.formats.offers import Offer
 from epa_tools.formats.read import read_graph, readings
-from epa_tools.formats.source import GraphFileError, printable
 
 # Above the paper's largest graph. A solve can stop only between rounds, which grow as n³.
 MAX_VERTICES = 1200

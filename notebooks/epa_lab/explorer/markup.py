@@ -11,7 +11,7 @@ from epa_lab.explorer import printed
 from epa_lab.explorer.figures import Picture
 from epa_lab.explorer.model import Outcome
 from epa_lab.show.tables import interval_text
-from epa_tools.formats.source import printable
+from epa_tools.formats.errors import printable
 from epa_tools.formats.write import order_file
 
 _DOWNLOAD = Path("order.txt")

@@ -9,8 +9,8 @@ import pandas as pd
 
 from epa_core.graph import Graph
 from epa_lab.stage.outputs import project_root
+from epa_tools.formats.errors import GraphFileError, printable
 from epa_tools.formats.read import read_graph
-from epa_tools.formats.source import GraphFileError, printable
 
 
 def published() -> pd.DataFrame:

@@ -21,8 +21,8 @@ from epa_lab.study.cutwidth_findings import instances
 from epa_lab.study.rechecks import Finding
 from epa_lab.study.stored import Stored, save_table
 from epa_lab.study.task import Task, run_all
+from epa_tools.formats.errors import GraphFileError, printable
 from epa_tools.formats.read import read_graph
-from epa_tools.formats.source import GraphFileError, printable
 from epa_tools.layouts.bisection import bisection_sdp
 from epa_tools.layouts.cuts import cuts
 from epa_tools.layouts.minimize import minimize_cutwidth

@@ -15,7 +15,7 @@ import click
 from epa_lab.study.collection import load, published
 from epa_lab.study.fetching import DownloadError, UnavailableError, fetch
 from epa_tools.files import write_atomically
-from epa_tools.formats.source import GraphFileError, printable
+from epa_tools.formats.errors import GraphFileError, printable
 
 COLLECTION = "https://sparse.tamu.edu/MM"
 # Of an archive, packed and unpacked. The benchmark's matrices have under 100,000 entries each.

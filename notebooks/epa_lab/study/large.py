@@ -19,8 +19,8 @@ from epa_lab.study import orders, origin, rechecks, scaling
 from epa_lab.study.rechecks import Finding
 from epa_lab.study.stored import Stored, save_table
 from epa_lab.study.task import Task, run_all
+from epa_tools.formats.errors import GraphFileError, printable
 from epa_tools.formats.read import read_graph
-from epa_tools.formats.source import GraphFileError, printable
 from epa_tools.minimize.driver import MinimizeResult, minimize_bandwidth
 from epa_tools.minimize.witness import certificate
 from epa_tools.run import Progress

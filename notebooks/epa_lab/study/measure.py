@@ -33,7 +33,7 @@ from epa_lab.stage.runner import read_section
 from epa_lab.study import origin, stored
 from epa_lab.study.stored import Record, Stored
 from epa_tools.files import write_atomically
-from epa_tools.formats.source import GraphFileError
+from epa_tools.formats.errors import GraphFileError
 
 # These say where things are on one machine, and not what is measured. No record holds them.
 PLACES = ("folder", "scheduler")

@@ -4,7 +4,7 @@ import pytest
 
 from epa_core.graph import Graph
 from epa_lab.study.collection import load, published
-from epa_tools.formats.source import GraphFileError
+from epa_tools.formats.errors import GraphFileError
 
 
 def write(path, n, m):

@@ -130,5 +130,5 @@ def test_meshio_does_not_end_the_program_and_is_named_if_missing(read, monkeypat
     with pytest.raises(GraphFileError):
         read("<VTKFile", "a.vtu")
     monkeypatch.setitem(sys.modules, "meshio", None)
-    with pytest.raises(GraphFileError, match=r"pip install 'epa-core\[mesh\]'"):
+    with pytest.raises(GraphFileError, match=r"pip install '\.\[mesh\]'.*pip install meshio"):
         read("<VTKFile", "a.vtu")

@@ -30,8 +30,10 @@ def read_with_meshio(source: Source, kind: str) -> Entries:
     try:
         import meshio
     except ImportError:
-        cause = "reading this mesh needs meshio: pip install 'epa-core[mesh]'"
-        raise source.error(cause) from None
+        raise source.error(
+            "reading this mesh needs the extra 'mesh': run pip install '.[mesh]' in the project's "
+            "folder, or pip install meshio"
+        ) from None
     # It wants a path, prints its complaints, and ends the program if it cannot read the file.
     complaints = io.StringIO()
     with TemporaryDirectory() as folder, source.parsing(f"{kind} data"):
