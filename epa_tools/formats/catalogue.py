@@ -94,8 +94,10 @@ _DECLARED = {
     ),
     "graphml": Format("GraphML", structured.read_graphml, "graphml|xml", r"\A<(\?xml|graphml)"),
     "gml": Format("GML", structured.read_gml, "gml", r"^graph\s*\["),
-    "gmsh": Format("a Gmsh mesh", gmsh.read_gmsh, signature=r"^\$MeshFormat$"),
-    "abaqus": Format("an Abaqus mesh", abaqus.read_abaqus, signature=r"^\*(node *(,|$)|heading$)"),
+    "gmsh": Format("a Gmsh mesh", gmsh.read_gmsh, signature=r"^\$MeshFormat$|\A\$NOD$"),
+    "abaqus": Format(
+        "an Abaqus mesh", abaqus.read_abaqus, signature=r"^\*(node *(,|$)|element *,|heading$)"
+    ),
     "obj": Format("a Wavefront mesh", surfaces.read_obj, "obj", r"(^v( +[-+.\de]+){3,}\n){3}"),
     "off": Format("an OFF mesh", surfaces.read_off, "off", r"\A(#.*\n)*[cn]?off(\s+\d+){3}$"),
     "ply": Format("a PLY mesh", surfaces.read_ply, signature=r"\Aply\nformat "),
@@ -115,6 +117,7 @@ _MAGIC = {
     b"ply\r\nformat binary": "ply",
     b"# vtk DataFile": "vtk",
 }
+_NO_MESH_STARTS_SO = rb"[\d\s]{5}|%"
 _ONE_NUMBER_FIRST = r"\A([%#].*\n)*\d+\n"  # INLA's .graph. That of METIS starts with two.
 
 
@@ -141,9 +144,7 @@ def _detect_binary(data: bytes, suffix: str) -> str | None:
             return name
     if suffix == "mat" and b"\0\0" in data[:_START]:  # MATLAB's `save -ascii` writes a table
         return "mat"
-    if suffix in library.KINDS and not re.match(
-        rb"[\d\s]{5}|%", data
-    ):  # nor is this a mesh's start
+    if suffix in library.KINDS and not re.match(_NO_MESH_STARTS_SO, data):
         return "meshio"
     return suffix if suffix in ("npz", "npy") else None
 

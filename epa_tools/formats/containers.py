@@ -18,11 +18,13 @@ Parts = dict[str, Callable[[], Source]]
 
 _NOT_DATA = re.compile(
     r"(^|/)(\.[^/.]|__MACOSX/)"
-    r"|(^|/)(read_?me|licen[cs]e|copying|citation|changelog)(?![a-z])[^/]*$(?<!\.[ct]sv)(?<!\.mtx)"
-    r"|\.(html?|md|rst|pdf|png|jpe?g|gif|svg|docx?|json|ya?ml|bib|py|log)$",
+    r"|\.(html?|md|rst|pdf|png|jpe?g|gif|svg|docx?|json|ya?ml|bib|cff|ris|py|log)$",
     re.IGNORECASE,
 )
-_MAYBE_PROSE = ".txt"
+_DOCUMENT = re.compile(
+    r"(^|/)(read_?me|licen[cs]e|copying|citation|changelog)(?![a-z])[^/]*$", re.IGNORECASE
+)
+_SURELY_DATA = re.compile(r"\.(csv|tsv|dat|mtx|edge\w*|net|sif|gml|graph\w*|xlsx|mat|np[yz])")
 _DEEPEST = 2  # a workbook inside an archive
 SHEET_ROWS = 2**20  # Excel's own limit
 _NAMES_SHOWN = 12
@@ -45,15 +47,24 @@ def choose(source: Source, names: list[str]) -> str:
     raise error
 
 
-def data_files(names: list[str]) -> list[str]:
-    """The names without those of documents and of what an operating system leaves behind."""
+def possible_files(names: list[str]) -> list[str]:
+    """The names without pages, pictures, code and what an operating system leaves behind."""
     return [name for name in names if not _NOT_DATA.search(name)]
+
+
+def data_files(names: list[str]) -> list[str]:
+    """Those of `possible_files` that are not named as a README or a licence is."""
+    return [
+        name
+        for name in possible_files(names)
+        if not _DOCUMENT.search(name) or _SURELY_DATA.fullmatch(suffix_of(name))
+    ]
 
 
 def likeliest(names: list[str]) -> list[str]:
     """The parts that may be the matrix. Plain text counts only if nothing else does."""
     data = data_files(names)
-    return [name for name in data if suffix_of(name) != _MAYBE_PROSE] or data
+    return [name for name in data if suffix_of(name) != ".txt"] or data
 
 
 def parts_of(source: Source) -> Parts | None:

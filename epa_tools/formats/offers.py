@@ -64,6 +64,10 @@ class Offer(NamedTuple):
     def components(self) -> int:
         return int(connected_components(self.graph.adjacency, return_labels=False))
 
+    @property
+    def lists_words(self) -> bool:
+        return isinstance((self.graph.labels or [0])[0], str)
+
     def first_edges(self, count: int) -> list[list[Hashable]]:
         return [file_labels(self.graph, edge) for edge in self.graph.edges[:count]]
 

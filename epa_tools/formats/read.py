@@ -136,6 +136,15 @@ def _members(source: Source, format: str | None, names: Iterable[str]) -> Iterat
         yield from offers
 
 
+def _unless_prose(source: Source, format: str | None, names: list[str]) -> Iterator[Offer]:
+    """Prose can be read as lists of words, but not without a flag."""
+    for name in names[:MOST_OFFERS]:
+        try:
+            yield _read_one(source.with_options(member=name), format).taken
+        except GraphFileError as error:
+            yield from (offer for offer in error.offers if not offer.lists_words)
+
+
 def _read_one(source: Source, format: str | None) -> Choice:
     if (parts := containers.parts_of(source)) is not None:
         if source.member is not None:
@@ -188,16 +197,17 @@ def _read_only_candidate(source: Source, parts: containers.Parts, format: str | 
             break
     if len(passed) == len(names) == 1:
         raise passed[names[0]]
-    others = [name for name in containers.data_files(list(parts)) if name not in names]
+    others = [name for name in containers.possible_files(list(parts)) if name not in names]
     if not found:
+        offers = [*_members(source, format, names), *_unless_prose(source, format, others)]
         cause = source.error(f"no square matrix is among its parts: {', '.join(parts)[:200]}")
-        raise GraphFileError(cause.cause, list(_members(source, format, [*names, *others])))
+        raise GraphFileError(cause.cause, offers)
     name = containers.choose(source, [name for name in names if name not in passed])
     if isinstance(choice := found[name], GraphFileError):
         raise choice
     # Plain text is mostly prose, but not if it holds a graph at least as large.
     graph = choice.taken.graph
-    rivals = [offer for offer in _members(source, format, others) if offer.graph.m >= graph.m]
+    rivals = [offer for offer in _unless_prose(source, format, others) if offer.graph.m >= graph.m]
     if rivals:
         containers.choose(source, [name, *dict.fromkeys(str(each.flags.member) for each in rivals)])
     if skipped := ", ".join(other for other in containers.data_files(list(parts)) if other != name):

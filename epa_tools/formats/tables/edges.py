@@ -81,11 +81,18 @@ def read(source: Source) -> Entries:
 
     how = f"an edge list {'with' if names else 'without'} a header, {shown_ends(names, ends)}"
     if weighted:
-        entries = assemble(len(labels), pairs, body.column(weight).values(source, body.lines))
+        weights = body.column(weight).values(source, body.lines)
+        _notice_zeros(source, weights[pairs[:, 0] != pairs[:, 1]])
+        entries = assemble(len(labels), pairs, weights)
         how += f", weights in {shown(names, weight)}"
     else:
         entries = assemble(len(labels), pairs, symmetry="symmetric")
     return entries._replace(labels=labels, listed=True, how=how)
+
+
+def _notice_zeros(source: Source, weights: np.ndarray) -> None:
+    if not source.drop_below and (zeros := np.count_nonzero(weights == 0)):
+        source.notice(f"a weight of 0 makes an edge too, in {zeros} of the rows; see --format long")
 
 
 def _under_size_line(source: Source, size: Size) -> Entries:

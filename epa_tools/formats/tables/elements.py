@@ -1,147 +1,97 @@
 """Finite elements: each row lists nodes, which are all joined."""
 
-import cmath
 import re
-from collections.abc import Iterator, Sequence
-from itertools import combinations, takewhile
+from collections.abc import Iterator
 
-import numpy as np
-
-from epa_core.arrays import Ints
 from epa_tools.formats.entries import Entries, cliques, vertex_names, vertex_order
-from epa_tools.formats.numerals import cell, counts_up, number, vertex_number
+from epa_tools.formats.numerals import counts_up, number, vertex_number
 from epa_tools.formats.source import Source
 from epa_tools.formats.tables import header
-from epa_tools.formats.tables.column import Column
-from epa_tools.formats.tables.ends import count_distinct
+from epa_tools.formats.tables.nodes import FEWEST_NODES, is_mesh, is_missing, kind_of, padding_of
 from epa_tools.formats.tables.reading import Fit, Reading
 from epa_tools.formats.tables.split import table_of
-from epa_tools.formats.tables.table import ABSENT, Table
+from epa_tools.formats.tables.table import Table
 
 _ELEMENT = re.compile(r"(element|elem|triangle|tri|tet|quad|cell|face)s?(id|no|nr)?")
 _ELEMENT_NUMBER = re.compile(r"|e?id|no|nr|index|(el|tri|tet|cell|face|quad).*", re.IGNORECASE)
-_FEWEST_NODES = 3
-_MOST_NODES = 27  # of a quadratic hexahedron
-_CORNERS = 8  # of a hexahedron. They are enough to find shared sides.
-_MOST_TAGS = 2  # columns before the nodes or after them: a number, a type, a material
-_NEARLY_ALL = 0.9  # of the rows share a side, and of the numbers are in use
-_GLANCE = 200  # rows that are tested before all are
+_WIDEST = 40  # columns: the 27 nodes of a quadratic hexahedron, and its tags
+_MOST_TAGS = 2  # columns that vary, before the nodes or after them: a number, a type, a material
 _DOUBT = "they may be finite elements"
 
 
 def propose(source: Source, table: Table) -> Iterator[Reading]:
     """Elements are never more than suspected: nothing says that all their nodes are joined."""
-    if not _FEWEST_NODES <= table.width <= _MOST_NODES + 2 * _MOST_TAGS:
+    if not FEWEST_NODES <= table.width <= _WIDEST:
         return
+    yield from _readings(source, table)
+    first = table.row(0)
+    if source.header is None and first[0] == "0" and counts_up(first):  # as pandas names columns
+        for reading in _readings(source.with_options(header=True), table):
+            yield reading._replace(header=True)
+
+
+def _readings(source: Source, table: Table) -> Iterator[Reading]:
+    for columns, fit in _candidates(source, table):
+        chosen = None if columns == _node_columns(source, table) else columns
+        yield Reading("elements", fit, chosen, doubt=_DOUBT if fit else "")
+        if fit and (padding := padding_of(_body(source, table), columns)):  # a node, or a fill
+            for fill in (padding.value, -1):
+                yield Reading("elements", fit, chosen, fill=str(fill))
+
+
+def _candidates(source: Source, table: Table) -> Iterator[tuple[list[int], Fit]]:
+    """The columns that a header names as nodes, and each run of columns that makes a mesh."""
     names = _names(source, table)
-    body = table.part(int(_is_headed(source, table)))
-    numbered = [_holds_nodes(body.column(k)) for k in range(table.width)]
+    body = _body(source, table)
     named = header.node_names(names)
-    if named and body.height and (body is table or not header.recurs(table, named)):
-        if not all(numbered[k] for k in named) and body.column(named[0]).numbers is not None:
+    if named and body.height:
+        numbered = all(kind_of(body.column(k)) is int for k in named)
+        if not numbered and body.column(named[0]).numbers is not None:
             return  # values under the names of vertices
-        yield from _readings(source, table, named, Fit.SUSPECTED)
+        yield named, Fit.SUSPECTED
     if header.named_ends(table):
         return
     introduced = bool(names and _ELEMENT.fullmatch(header.plain_name(names[0])))
-    for start in range(_MOST_TAGS + 1):
-        run = list(takewhile(numbered.__getitem__, range(start, table.width)))
-        for stop in range(len(run), max(len(run) - _MOST_TAGS, _FEWEST_NODES) - 1, -1):
-            if (introduced and start == 1) or _is_mesh(body, run[:stop]):
-                yield from _readings(source, table, run[:stop], Fit.SUSPECTED)
-            elif (
-                stop == len(run)
-                and start < _MOST_TAGS
-                and (stop > _FEWEST_NODES or table.is_ragged)
-            ):
-                yield Reading("elements", Fit.POSSIBLE, run)
-    if not any(numbered) and header.recurs(table, [min(2, len(table.row(0)) - 1)]):
-        yield Reading("elements", Fit.POSSIBLE, header=False)
+    for run in _runs(body):
+        for size in range(len(run), max(len(run) - _MOST_TAGS, FEWEST_NODES) - 1, -1):
+            if (introduced and run[0] == 1) or is_mesh(body, run[:size]):
+                yield run[:size], Fit.SUSPECTED
+        if kind_of(body.column(run[0])) is int:
+            possible = len(run) > FEWEST_NODES or table.is_ragged
+        else:
+            possible = header.recurs(table, run[FEWEST_NODES - 1 :])
+        if possible and run[0] < _MOST_TAGS:
+            yield run, Fit.POSSIBLE
 
 
-def _readings(source: Source, table: Table, columns: list[int], fit: Fit) -> Iterator[Reading]:
-    """A zero that only ever ends a row may be a node or a fill, so both are offered."""
-    chosen = None if columns == _node_columns(source, table) else columns
-    yield Reading("elements", fit, chosen, doubt=_DOUBT)
-    if _trailing_zeros(table.part(int(_is_headed(source, table))), columns):
-        for fill in ("0", "-1"):
-            yield Reading("elements", fit, chosen, fill=fill)
-
-
-def _holds_nodes(column: Column) -> bool:
-    words = [word for word in column.first_words if not _is_missing(word)]
-    return bool(words) and None not in map(vertex_number, words)
-
-
-def _is_missing(word: str) -> bool:
-    return not word or cmath.isnan(cell(word) or 0)
-
-
-def _is_mesh(body: Table, columns: list[int]) -> bool:
-    """Whether the rows hold distinct nodes from one set, and nearly all share a side."""
-    if body.height < 2 or _nodes(body.part(0, _GLANCE), columns) is None:
-        return False
-    if (nodes := _nodes(body, columns[:_CORNERS])) is None:
-        return False
-    numbers, indices = np.unique(nodes, return_inverse=True)
-    numbers = numbers[numbers != ABSENT]
-    varieties = [count_distinct(column) for column in nodes.T[:_FEWEST_NODES]]
-    gapless = len(numbers) >= _NEARLY_ALL * (np.ptp(numbers) + 1)  # weights seldom fill gaps
-    keyed = columns[0] > 0 and len(set(body.column(0).first_words)) == len(
-        body.column(0).first_words
-    )
-    if not (gapless or keyed or len(columns) > _FEWEST_NODES) or 4 * min(varieties) < max(
-        varieties
-    ):
-        return False
-    for k in range(_FEWEST_NODES, nodes.shape[1] + 1):
-        if not np.isin(nodes[:, k - 1], [ABSENT, *np.delete(nodes, k - 1, axis=1).flat]).any():
-            return False
-    u, v = np.array(list(combinations(range(nodes.shape[1]), 2))).T
-    indices = np.sort(indices.reshape(nodes.shape), axis=1)
-    present = np.sort(nodes, axis=1)[:, u] != ABSENT
-    sides = (indices[:, u] * (len(numbers) + 1) + indices[:, v])[present]
-    _, which, uses = np.unique(sides, return_inverse=True, return_counts=True)
-    shared = np.zeros(present.shape, dtype=bool)
-    shared[present] = uses[which] > 1
-    is_surface = len(columns) > _FEWEST_NODES or uses.max() == 2
-    return bool(shared.any(axis=1).mean() > _NEARLY_ALL and is_surface)
-
-
-def _nodes(body: Table, columns: list[int]) -> Ints | None:
-    """The numbers, with ABSENT for a fill or a repeat of the last. None if they are no elements."""
-    nodes = np.column_stack([_numbers(body.column(k)) for k in columns])
-    later = nodes[:, _FEWEST_NODES:]
-    later[(later < 0) | (later == nodes[:, _FEWEST_NODES - 1 : -1])] = ABSENT
-    if _trailing_zeros(body, columns) > 1:
-        later[later == 0] = ABSENT
-    ordered = np.sort(nodes, axis=1)
-    repeated = (np.diff(ordered, axis=1) == 0) & (ordered[:, 1:] != ABSENT)
-    return None if repeated.any() or nodes[:, :_FEWEST_NODES].min() < 0 else nodes
-
-
-def _numbers(column: Column) -> Ints:
-    if column.wholes is not None:
-        return column.wholes
-    return np.array([ABSENT if (k := vertex_number(word)) is None else k for word in column.words])
-
-
-def _trailing_zeros(body: Table, columns: Sequence[int]) -> int:
-    """How many rows end in 0 after three nodes, if 0 stands nowhere else and nothing else fills."""
-    nodes = np.column_stack([_numbers(body.column(k)) for k in columns])
-    zero = nodes == 0
-    if zero[:, :_FEWEST_NODES].any() or (zero[:, :-1] > zero[:, 1:]).any() or (nodes < 0).any():
-        return 0
-    return int(zero[:, -1].sum())
+def _runs(body: Table) -> Iterator[list[int]]:
+    """Adjacent columns of one kind, from each place where the nodes may start."""
+    columns = [body.column(k) for k in range(body.width)]
+    kinds = list(map(kind_of, columns))
+    constant = [k for k, column in enumerate(columns) if len(set(column.first_words)) == 1]
+    after_tags = [k + 1 + varying for k in constant for varying in (0, 1) if k + 1 not in constant]
+    for start in sorted({*range(_MOST_TAGS + 1), *after_tags} & set(range(body.width))):
+        stop = next((k for k in range(start, body.width) if kinds[k] != kinds[start]), body.width)
+        if kinds[start] and stop - start >= FEWEST_NODES:
+            yield list(range(start, stop))
 
 
 def _is_headed(source: Source, table: Table) -> bool:
+    """Whether the first row names the columns, or counts the elements."""
     if source.header is not None:
         return source.header
     first = header.first_row(table)
-    numbers_the_columns = not first[0] and counts_up(first[1:])  # as pandas does
-    counts = len(first) < _FEWEST_NODES <= table.lengths[1:].min(initial=table.width)
-    return numbers_the_columns or counts or all(number(word) is None for word in first)
+    if not first[0] and counts_up(first[1:]):  # as pandas does
+        return True
+    shortest = table.lengths[1:].min(initial=table.width)
+    if len(first) < shortest and (len(first) < FEWEST_NODES or first[0] == str(table.height - 1)):
+        return True
+    worded = all(number(word) is None for word in first)
+    return worded and not header.recurs(table, range(len(first)))
+
+
+def _body(source: Source, table: Table) -> Table:
+    return table.part(int(_is_headed(source, table)))
 
 
 def _names(source: Source, table: Table) -> list[str]:
@@ -154,34 +104,41 @@ def _node_columns(source: Source, table: Table) -> list[int]:
     if names and _is_headed(source, table):
         numbered = bool(_ELEMENT_NUMBER.fullmatch(names[0]))
     else:
-        numbered = table.width > _FEWEST_NODES and counts_up(table.column(0).words)
+        numbered = table.width > FEWEST_NODES and counts_up(table.column(0).words)
     return header.node_names(names) or list(range(numbered, table.width))
 
 
 def read(source: Source) -> Entries:
     table = table_of(source)
-    body = table.part(int(_is_headed(source, table)))
+    body = _body(source, table)
     columns = header.chosen_columns(source, table) or _node_columns(source, table)
     source.check_entries(body.height * len(columns))
-    fill = source.fill
-    if fill is None and _trailing_zeros(body, columns) > 1:
-        source.notice("0 only ever ends a row, and was taken as no node; --fill -1 makes it one")
-        fill = "0"
     rows = list(zip(*(body.column(k).words for k in columns), strict=True))
-    words = {word for row in rows for word in row}
-    no_nodes = {word for word in words if _is_missing(word) or (vertex_number(word) or 0) < 0}
-    if None in map(vertex_number, words - no_nodes):
-        no_nodes = {""}  # among names, NA is one more
-    if fill is not None:
-        no_nodes |= {
-            word
-            for word in words
-            if word == fill or (number(word) is not None and number(word) == number(fill))
-        }
-    names = vertex_names(word for row in rows for word in row if word not in no_nodes)
+    fills = _fills({word for row in rows for word in row}, _fill(source, body, columns))
+    names = vertex_names(word for row in rows for word in row if word not in fills)
     index = {label: k for k, label in enumerate(vertex_order(names))}
     source.check_shape(len(index), len(index))
     elements = [[index[names[word]] for word in row if word in names] for row in rows]
     shown = ", ".join(str(k + 1) for k in columns)
     how = f"finite elements, with nodes in columns {shown}"
     return cliques(source, len(index), elements)._replace(labels=tuple(index), how=how)
+
+
+def _fill(source: Source, body: Table, columns: list[int]) -> str | None:
+    """The caller's, or else a number that pads several rows."""
+    if source.fill is None and (padding := padding_of(body, columns)) and padding.rows > 1:
+        fill = str(padding.value)
+        source.notice(f"{fill} only ever ends a row, so is no node; --fill -1 makes it one")
+        return fill
+    return source.fill
+
+
+def _fills(words: set[str], fill: str | None) -> set[str]:
+    """The words that are no nodes. Among numbers, those that are missing or negative are none."""
+    fills = {word for word in words if is_missing(word) or (vertex_number(word) or 0) < 0}
+    if None in map(vertex_number, words - fills):
+        fills = {""}  # among names, NA is one more
+    if fill is None:
+        return fills
+    value = number(fill)
+    return fills | {fill} | {word for word in words if value is not None and number(word) == value}

@@ -7,6 +7,8 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from epa_core.arrays import Ints
 from epa_tools.formats.numerals import counts_up, number, vertex_number
@@ -105,6 +107,14 @@ class Ends:
         return _is_monotonic(column) and not is_path
 
     @cached_property
+    def is_tree(self) -> bool:
+        """Whether each vertex but a root has one row, which names its parent."""
+        if self.n != len(self.pairs) + 1:
+            return False
+        links = sparse.coo_array((np.ones(len(self.pairs)), self.pairs.T), (self.n, self.n))
+        return bool(connected_components(links, return_labels=False) == 1)
+
+    @cached_property
     def flaw(self) -> Flaw:
         first, second = map(self.body.column, self.columns)
         if _are_measures(first, second) or any(map(_MEASURE_NAME.fullmatch, self.names)):
@@ -118,6 +128,8 @@ class Ends:
         """Whether these columns cast doubt on the usual ones."""
         if usual.starts_with_key and usual.columns[0] not in self.columns:
             gapless = counts_up(usual.body.column(usual.columns[0]).first_words)
+            if not (gapless or self.are_linked) and usual.are_linked and usual.is_tree:
+                return False
             return self.flaw < Flaw.MEASURES and self.repeats < (1 / 2 if gapless else FEW)
         if usual.flaw == Flaw.APART and usual.repeats <= _STRAY and self.is_numbered:
             return self.flaw == Flaw.NONE  # the usual ones are a sound graph of two sides

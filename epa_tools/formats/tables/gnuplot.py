@@ -1,4 +1,7 @@
-"""A pattern written to be plotted, as deal.II does: a column, and a row with its sign changed."""
+"""A pattern written to be plotted, as deal.II does: a column, and a row with its sign changed.
+
+A value may follow.
+"""
 
 from collections.abc import Iterator
 
@@ -13,7 +16,7 @@ from epa_tools.formats.tables.table import Table
 
 
 def _pairs(table: Table) -> Ints | None:
-    points = table.wholes(1, 0) if table.width == 2 else None
+    points = table.wholes(1, 0) if table.width in (2, 3) else None
     if points is None or not points[:, 0].min() < 0 or points[:, 0].max() > 0:
         return None
     return np.abs(points) if points[:, 1].min() >= 0 else None
@@ -30,9 +33,11 @@ def propose(source: Source, table: Table) -> Iterator[Reading]:
 
 
 def read(source: Source) -> Entries:
-    if (pairs := _pairs(table_of(source))) is None:
+    table = table_of(source)
+    if (pairs := _pairs(table)) is None:
         raise source.error("expected a column and a negated row on each line")
     base = int(pairs.min() > 0)
     n = int(pairs.max()) + 1 - base
     source.check_shape(n, n)
-    return assemble(n, pairs - base)._replace(index_base=base)
+    values = table.column(2).values(source, table.lines) if table.width == 3 else None
+    return assemble(n, pairs - base, values)._replace(index_base=base)

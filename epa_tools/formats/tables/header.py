@@ -19,12 +19,13 @@ _END_NAMES = [
     ("source", "target"), ("source", "destination"), ("src", "dst"), ("src", "dest"),
     ("from", "to"), ("fromnodeid", "tonodeid"), ("node1", "node2"), ("nodea", "nodeb"),
     ("id1", "id2"), ("head", "tail"), ("row", "col"), ("row", "column"), ("u", "v"), ("i", "j"),
-    ("origin", "destination"), ("parent", "child"),
+    ("origin", "destination"), ("parent", "child"), ("upstream", "downstream"),
 ]  # fmt: skip
 # These name the ends as part of a word: from_bus and to_bus, fbus and tbus, bus0 and bus1.
 _END_PARTS = [*_END_NAMES[:5], ("start", "end"), ("f", "t")]
 _SERIES = ("012", "123", "abc", "ijk")  # two are ends, and a third makes them an element's nodes
 _VERTEX_WORD = re.compile(r"(node|bus|vert(ex)?|joint|point|item|var|level|n)(id|no|nr|number)?")
+_END_OF_A_KIND = re.compile(r"[a-z]+(node|bus|vertex|joint)(id)?")  # init_node and term_node
 _NODE = re.compile(
     r"((?:node|nid|vert|point|corner)[a-z]*?|[npv](?=\d)|(?=[i-l]))(\d+|[a-d]|[i-l])"
 )
@@ -74,6 +75,9 @@ def end_names(header: list[str]) -> list[tuple[Pair, bool]]:
                 follows = unnumbered[name.rstrip(string.digits)] > 2
                 if telling and pattern.format(second) in place and not (goes_on or follows):
                     found.append(((place[name], place[pattern.format(second)]), of_vertices))
+    of_a_kind = [k for k, name in enumerate(names) if _END_OF_A_KIND.fullmatch(name)]
+    if len(of_a_kind) == 2 and not any(sure for _, sure in found):
+        found.append(((of_a_kind[0], of_a_kind[1]), False))
     found = [(pair, sure) for pair, sure in found if not set(pair) <= set(nodes)]
     return sorted(found, key=lambda item: not item[1])
 

@@ -12,11 +12,14 @@ from epa_tools.formats.source import Source
 from epa_tools.formats.tables import edges, header
 from epa_tools.formats.tables.column import Column
 from epa_tools.formats.tables.ends import Ends, count_distinct, ends_in, other_ends, usual_ends
+from epa_tools.formats.tables.grid import matching
 from epa_tools.formats.tables.reading import Fit, Reading
 from epa_tools.formats.tables.split import HEAD, table_of
-from epa_tools.formats.tables.table import Table
+from epa_tools.formats.tables.table import Table, Vertices
 
 _NEARLY_ALL = 0.9  # of the pairs: writers leave out those whose value is missing
+# As single cells these would be taken for labels, so only a whole column of them counts.
+_ANSWERS = [("n", "y"), ("f", "t"), ("nein", "ja"), ("non", "oui"), ("absent", "present")]
 _DOUBT = "a pair may be listed though it is no edge"
 
 
@@ -72,15 +75,36 @@ def _lists_all_pairs(ends: Ends) -> bool:
 def _values(column: Column) -> Floats | None:
     if column.numbers is not None:
         return column.numbers
-    if None in map(cell, column.words):
-        return None
-    return np.array(list(map(roughly, column.words)), dtype=float)
+    words = _as_values(column)
+    return None if None in map(cell, words) else np.array(list(map(roughly, words)), dtype=float)
+
+
+def _as_values(column: Column) -> list[str]:
+    """The words, with 0 and 1 in place of two answers such as N and Y."""
+    found = {word.lower() for word in set(column.first_words)}
+    answers = next((pair for pair in _ANSWERS if found == set(pair)), ())
+    digits = dict(zip(answers, "01", strict=False))
+    return [digits.get(word.lower(), word) for word in column.words] if digits else column.words
+
+
+def _on_one_set(vertices: Vertices) -> Vertices:
+    """R melts a matrix with rows 1, 2, ... and columns V1, V2, ..., which are the same vertices."""
+    labels, pairs = vertices
+    rows, columns = (np.flatnonzero(np.bincount(side)) for side in pairs.T)
+    if not len(rows) == len(columns) == len(labels) / 2:
+        return vertices
+    order = matching([str(labels[v]) for v in rows], [str(labels[v]) for v in columns])
+    if order is None:
+        return vertices
+    place = np.empty(len(labels), dtype=np.int64)
+    place[rows] = place[columns[order]] = np.arange(len(rows))
+    return Vertices(tuple(labels[v] for v in rows), place[pairs])
 
 
 def read(source: Source) -> Entries:
     table = table_of(source)
     ends, body, names = edges.columns_of(source, table)
-    labels, pairs = edges.vertices_of(source, body, ends)
+    labels, pairs = _on_one_set(edges.vertices_of(source, body, ends))
     k = edges.weight_column(source, table, ends, names)
     if k >= body.width:
         raise source.error("expected two vertices and a value in each row", body.lines[0])
@@ -90,7 +114,7 @@ def read(source: Source) -> Entries:
         values = column.values(source, body.lines)
         rough = values.astype(float)
     else:
-        values = source.exactly([cell(word) or 0 for word in column.words])
+        values = source.exactly([cell(word) or 0 for word in _as_values(column)])
     off_diagonal = pairs[:, 0] != pairs[:, 1]
     filled = is_fill(source, rough, off_diagonal)
     for i in np.flatnonzero(np.isnan(rough) & off_diagonal & ~filled):

@@ -86,7 +86,9 @@ def _counted(rows: list[list[str]], cut_short: bool = False) -> list[list[str]] 
         if len(lists[-1]) <= count and not cut_short:
             return None
     owners = {each[0] for each in lists}
-    return lists if len(owners) == len(lists) and (len(lists) == n or cut_short) else None
+    starts_rows = owners <= {row[0] for row in rows[1:]} or len(rows) == 2
+    complete = len(lists) == n or cut_short
+    return lists if len(owners) == len(lists) and starts_rows and complete else None
 
 
 def read(source: Source) -> Entries:

@@ -12,6 +12,7 @@ from epa_tools.formats.tables.table import Table
 
 # The relations that Cytoscape's manual lists, and arrows.
 _RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "-", "--", "->", "-->", "<->"}
+_REMARK = re.compile(r"\s*[#%] ")
 
 
 def propose(source: Source, table: Table) -> Iterator[Reading]:
@@ -39,15 +40,19 @@ def _rows(source: Source) -> list[Row]:
     """If there is a tab, names may hold spaces. They may start with #, which a comment does too."""
     if source.cells is not None or (source.suffix != ".sif" and "\t" not in source.text):
         return table_of(source).rows()
-    rows = ragged_rows(source, source.lines(("# ", "% ", "##", "%%")), "\t")
-    marked = [row.fields[0].startswith(COMMENT_MARKS) for row in rows]
-    plain = [row.fields for row, mark in zip(rows, marked, strict=True) if not mark]
+    lines = list(source.lines(("##", "%%")))
+    # A tab in a remark does not make a file of tabs.
+    unremarked = [(line, text) for line, text in lines if not _REMARK.match(text)]
+    tabbed = any("\t" in text for _, text in unremarked or lines)
+    rows = ragged_rows(source, lines if tabbed else unremarked, "\t")
+    plain = [fields for _, fields in rows if not fields[0].startswith(COMMENT_MARKS)]
     relations = {word for fields in plain for word in fields[1:2]} | _RELATIONS
-    names_are_marked = any(re.match(r"[#%]\w", word) for row in rows for word in row.fields[2:])
-    return [
-        row
-        for row, mark in zip(rows, marked, strict=True)
-        if not mark
-        or not relations.isdisjoint(row.fields[1:2])
-        or (names_are_marked and row.fields[0][1:])
-    ]
+    targets = {word for _, fields in rows for word in fields[2:]}
+    names_are_marked = any(re.match(r"[#%]\w", word) for word in targets)
+
+    def is_comment(first: str, relation: str = "", *_: str) -> bool:
+        if not first.startswith(COMMENT_MARKS) or relation in relations or first in targets:
+            return False
+        return not re.match(r"[#%]\w" if names_are_marked else r"#\d", first)
+
+    return [row for row in rows if not is_comment(*row.fields)]

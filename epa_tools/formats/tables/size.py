@@ -70,7 +70,7 @@ def claimed_size(table: Table) -> Size | None:
             return Size(n, n, m, rows_taken=1 + two_lines)
         case [int(rows), int(columns), int(m)]:
             return Size(rows, columns, m)
-        case [0, int(n), None, None]:  # GeoDa names the layer and its key
+        case [0, int(n), _, None]:  # GeoDa names the layer and its key
             return Size(n, n)
         case [int(first), int(last), int(left), int(right)] if first == left and table.height > 1:
             ranges = Size(last - first + 1, right - left + 1, base=first)  # hypre's

@@ -180,16 +180,17 @@ def _comments(source: Source, rows: list[Row]) -> dict[int, list[str]]:
     """The lines that start with # or %, unless labels in the second column start so too."""
     marked = [row for row in rows if row.fields[0].startswith(COMMENT_MARKS)]
     labels = {row.fields[1] for row in rows if len(row.fields) > 1} if marked else set()
-    marks_in_use = {label[0] for label in labels if re.match(r"[#%]\w", label)}
+    marks_in_use = {label[0] for label in labels if re.match(r"[#%] ?\w", label)}
     comments = {}
     for line, fields in marked:
         first = fields[0]
         if CELL_ERROR.fullmatch(first) or (first.strip("#%") and first in labels):
             continue
-        if re.match(r"[#%]\w", first) and len(fields) > 1:
+        if re.match(r"[#%] ?\w", first) and len(fields) > 1:
             if first[0] in marks_in_use and len(fields) == len(rows[-1].fields):
                 continue
-            source.notice(f"line {line} was taken as a comment: {' '.join(fields)[:60]}")
+            if first[1] != " " or (len(fields) == len(rows[-1].fields) and line > rows[0].line):
+                source.notice(f"line {line} was taken as a comment: {' '.join(fields)[:60]}")
         comments[line] = fields
     return comments
 

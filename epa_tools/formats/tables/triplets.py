@@ -56,7 +56,9 @@ def _counts_labelled_edges(table: Table) -> Fit | None:
     labels = body.vertices(0, 1).labels
     if len(labels) > claim.rows or (claim.entries and str(claim.rows) in map(str, labels)):
         return None
-    return Fit.NAMED if len(labels) == claim.rows and table.is_ragged else Fit.SUSPECTED
+    may_count_rows = claim.entries is None and claim.rows == body.height
+    is_size = len(labels) == claim.rows and table.is_ragged and not may_count_rows
+    return Fit.NAMED if is_size else Fit.SUSPECTED
 
 
 def _fit_without_size(source: Source, table: Table) -> Fit | None:

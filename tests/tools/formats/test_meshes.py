@@ -45,7 +45,13 @@ MESHES = {
         "$Elements\n2 3 1 3\n2 1 3 1\n1 10 20 50 40\n2 1 2 2\n2 20 30 60\n3 20 60 50\n",
         in_tens,
     ),
-    "abaqus": (ABAQUS, in_tens),
+    "gmsh 1": (
+        "$NOD\n6\n" + TENS.replace(",", "") + "$ENDNOD\n"
+        "$ELM\n3\n1 3 1 1 4 10 20 50 40\n2 2 1 1 3 20 30 60\n3 2 1 1 3 20 60 50\n$ENDELM\n",
+        in_tens,
+    ),
+    "abaqus": (ABAQUS + "*Step\n*Include, input=loads.inp\n", in_tens),
+    "abaqus elements": (ABAQUS.removeprefix(f"*Node\n{TENS}"), in_tens),
     "abaqus part": (
         f"*Heading\n*Part, name=P\n{ABAQUS}*End Part\n*Instance, name=I, part=P\n",
         in_tens,

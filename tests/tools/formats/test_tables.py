@@ -49,6 +49,13 @@ def long_form(head, values):
         ("a.txt", "1 1 1 1 2.5\n1 2 1 2 2.5\n1 2 1 1 -1\n", "2: 1:1-1:2"),
         ("a.net", "*Vertices 3 1\n*Matrix\n0 1\n", "3: 1-3"),
         ("a.sif", "# a remark\n#1 pp #2\n#3 pp #2\n", "3: #1-#2 #2-#3"),
+        ("a.sif", "# remark\n# p\tfeeds\tq\nq\tfeeds\tr\n#9 s\n", "4: # p-q q-r"),
+        ("a.csv", "from,to\n# p,q\nq,# r\n", "3: # p-q # r-q"),
+        ("a.csv", "id,hv_bus,lv_bus\n2,5,6\n4,6,7\n", "3: 5-6 6-7"),
+        ("a.csv", long_form("u,v,linked\n", "N Y N Y N Y N Y N"), "3: a-b b-c"),
+        ("a.csv", ",a,b,c\na,0,2,∞\nb,2,0,1\nc,∞,1,0\n", "3: a-b b-c"),
+        ("a.gpl", "0 0 2.5\n2 0 -1\n1 -1 2.5\n2 -2 2.5\n", "3: 0-2"),
+        ("a.txt", "2 1 70\n3 1 85\n4 2 60\n5 3 95\n", "5: 1-2 1-3 2-4 3-5"),
     ],
 )
 def test_what_is_certain(read, name, text, expected):
@@ -62,6 +69,13 @@ def test_what_is_certain(read, name, text, expected):
         ("# quadrilaterals\n1 2 5 4\n2 3 6 5\n4 5 8 7\n5 6 9 8\n", SQUARES),
         ("1,2,5,4\n2,3,6,0\n2,6,5,0\n", MIXED),
         ("n1,n2,n3,n4\n1,2,5,4.0\n2,3,6,NaN\n2,6,5,\n", MIXED),
+        ("1,2,5,4\n2,3,6,9999\n2,6,5,9999\n", MIXED),
+        ("1,1,2,5,4\n2,2,3,6,2\n3,2,6,5,2\n", MIXED),
+        ("0,1,2,3\n1,2,5,4\n2,3,6,5\n4,5,8,7\n5,6,9,8\n", SQUARES),
+        ("1 7 7 7 1 2 5 4\n2 7 7 7 2 3 6 5\n3 7 7 7 4 5 8 7\n4 7 7 7 5 6 9 8\n", SQUARES),
+        ("10 20 50\n10 50 40\n20 60 50\n", "5: 10-20 10-40 10-50 20-50 20-60 40-50 50-60"),
+        ("E1 N1 N2 N3\nE2 N3 N2 N4\n", "4: N1-N2 N1-N3 N2-N3 N2-N4 N3-N4"),
+        ("Var1,Var2,value\n1,V1,0\n2,V1,5\n1,V2,5\n2,V2,0\n", "2: 1-2"),
         ("10 1 2 5 4\n20 2 3 6\n30 2 6 5\n", MIXED),
         ("# weight from to\n1 2 3\n2 3 4\n1 4 5\n", "4: 2-3 3-4 4-5"),
         (long_form("", "0 1 NA 1 0 2 NA 2 0"), "3: a-b b-c"),
@@ -99,12 +113,29 @@ def test_inf_in_a_binary_matrix_is_no_edge_and_is_remembered(read):
     assert [read(file.getvalue(), fill=fill).m for fill in (np.inf, 0)] == [1, 2]
 
 
-def test_a_graph_in_plain_text_is_not_passed_over_for_a_smaller_one(read):
+def beside_a_sample(name, text):
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
-        archive.writestr("links.txt", "1 2\n2 3\n3 9\n")
+        archive.writestr(name, text)
         archive.writestr("sample.csv", "from,to\n1,2\n")
-    with pytest.raises(GraphFileError, match=r"3 edges \(--member links.txt"):
-        read(file.getvalue())
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("name", ["links.txt", "citation_network.txt", "citation.edges"])
+def test_a_graph_is_not_passed_over_for_its_name(read, name):
+    with pytest.raises(GraphFileError, match=rf"3 edges \(--member {name}"):
+        read(beside_a_sample(name, "1 2\n2 3\n3 9\n"))
+
+
+@pytest.mark.parametrize("name", ["notes.txt", "README"])
+def test_prose_is_passed_over(read, name):
+    prose = "These are the links\nof the old plant as built\nin the year of the flood\nand since\n"
+    assert summary(read(beside_a_sample(name, prose))) == "2: 1-2"
+
+
+def test_edges_of_weight_zero_are_pointed_out(read):
+    graph = read("from,to,weight\na,b,0\nb,c,2\nc,d,1\nd,e,1\n")
+    assert graph.m == 4
+    assert "weight of 0" in graph.notices[0]
 
 
 def test_sorting_finds_the_same_words_as_a_dictionary(monkeypatch):

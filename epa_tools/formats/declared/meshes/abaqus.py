@@ -10,12 +10,17 @@ from epa_tools.formats.source import Row, Source
 
 # These make nodes or elements that the file does not list.
 _GENERATING = ("include", "ngen", "nfill", "ncopy", "elgen", "elcopy")
+_AFTER_THE_MESH = ("step", "endassembly")
 
 
 @dataclass
 class _Part:
     nodes: list[int] = field(default_factory=list)
     elements: list[Element] = field(default_factory=list)
+
+    def all_nodes(self) -> list[int]:
+        """A file of elements alone leaves the coordinates to another."""
+        return sorted(self.nodes or {node for element in self.elements for node in element})
 
 
 def read_abaqus(source: Source) -> Entries:
@@ -25,6 +30,8 @@ def read_abaqus(source: Source) -> Entries:
     instances = {"": top}
     part = top
     for line, keyword, options, rows in _blocks(source):
+        if keyword in _AFTER_THE_MESH:
+            break
         if keyword in _GENERATING or (keyword in ("node", "element") and "input" in options):
             cause = f"*{keyword.upper()} adds what this file does not list; write the mesh in full"
             raise source.error(cause, line)
@@ -46,7 +53,7 @@ def read_abaqus(source: Source) -> Entries:
     def label(name: str, node: int) -> Hashable:
         return node if len(meshes) == 1 else f"{name}.{node}".lstrip(".")
 
-    nodes = [label(name, node) for name, each in meshes.items() for node in sorted(each.nodes)]
+    nodes = [label(name, node) for name, each in meshes.items() for node in each.all_nodes()]
     elements = [
         [label(name, node) for node in element]
         for name, each in meshes.items()

@@ -1,4 +1,4 @@
-"""Gmsh's `.msh` as text, in versions 2 and 4."""
+"""Gmsh's `.msh` as text, in versions 1, 2 and 4."""
 
 import re
 from collections.abc import Iterator
@@ -16,16 +16,16 @@ def read_gmsh(source: Source) -> Entries:
         source.notice("the nodes are numbered as they come; save as text to keep Gmsh's numbers")
         return read_with_meshio(source, "gmsh")
     lines = Lines(source)
-    version = ""
+    version = "1"
     nodes: list[int] = []
     elements: list[Element] = []
     for words in lines:
         match "".join(words).lower():
             case "$meshformat":
                 version = "".join(word for words in lines.take(1) for word in words[:1])
-            case "$nodes" | "$parametricnodes":
+            case "$nod" | "$nodes" | "$parametricnodes":
                 nodes += _nodes(lines, version)
-            case "$elements":
+            case "$elm" | "$elements":
                 elements += _elements(lines, version)
     return by_number(source, sorted(nodes), elements)
 
@@ -41,13 +41,19 @@ def _nodes(lines: Lines, version: str) -> Iterator[int]:
 def _elements(lines: Lines, version: str) -> Iterator[Element]:
     for count in _blocks(lines, version):
         for words in lines.take(count):
-            # Version 2 has a type and a count of tags before the nodes. Tags may be negative.
-            start = 1 if version >= "4" else 3 + lines.wholes(words[:3], 3)[2]
-            yield lines.wholes(words[start:], 1)
+            yield lines.wholes(words[_before_nodes(lines, words, version) :], 1)
+
+
+def _before_nodes(lines: Lines, words: list[str], version: str) -> int:
+    if version >= "4":
+        return 1  # the element's number
+    if version < "2":
+        return 5  # also its type, two regions and the count of nodes
+    return 3 + lines.wholes(words[:3], 3)[2]  # also its type, and tags, which may be negative
 
 
 def _blocks(lines: Lines, version: str) -> Iterator[int]:
-    """The size of each block of a section. Version 2 has one block."""
+    """The size of each block of a section. Versions 1 and 2 have one block."""
     first = lines.next_wholes(1)[0]
     if version < "4":
         yield first
