@@ -67,7 +67,7 @@ def embed_and_project_only(record: Record, seed: int, solutions: list[SDPSolutio
     graph: WeightedGraph = record.graph
     solutions.append(solution := _solve_sdp(record, graph, "auto", _PLAIN_GAP))
     bound = lemma7_bound(graph, solution)
-    record.raise_bound({"sdp": bound}, program="paper", certifiable=False)
+    record.raise_bound({"sdp": bound}, program="weighted", certifiable=False)
     for order in best_projection(graph, embedding(solution.gram), PLAIN_LINES, seed):
         record.keep(order)
         _stop_if_interrupted(solution)

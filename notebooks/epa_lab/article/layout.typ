@@ -17,8 +17,7 @@
 #let ruled(headings, rows, ..options) = table(
   columns: headings.len(),
   stroke: none,
-  inset: (x: 4pt, y: 2.4pt),
-  ..options,
+  ..(inset: (x: 4pt, y: 2.4pt)) + options.named(),
   table.hline(stroke: 0.7pt),
   table.header(..headings.map(strong), table.hline(stroke: 0.4pt)),
   ..rows.flatten().map(marked),

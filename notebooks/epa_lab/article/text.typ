@@ -124,7 +124,8 @@ So its conclusion, that EPA gives good orderings of these graphs, holds in our h
 ) <families>
 
 #picture("table3")[
-  The paper's Table 3, recomputed. Our search and our bound are not part of EPA: see @beyond.
+  The paper's Table 3, recomputed. Left: each line runs from a lower bound to the width found, and
+  a diamond marks where the two meet. Our own search and bound are not part of EPA: see @beyond.
 ] <known>
 
 *Why some of our orderings are wider.* The SDP often has many optimal embeddings. _Twins_, vertices
@@ -145,20 +146,20 @@ experiment can settle them.
 = The values that are not the optimum <wrong>
 
 @disputed lists the #sdp.differ printed values that lie outside our interval by more than the
-threshold. Of these, #sdp.above are too large: we hold a feasible embedding whose longest edge is
+threshold. #if sdp.above == sdp.differ [All] else [Of these, #sdp.above] are too large: we hold a feasible embedding whose longest edge is
 shorter. That is worth noting, because a cutting-plane method that is stopped early solves a
 relaxation, and errs on the low side. A limit on its rounds alone therefore does not explain a value
 that is too large. We have not found the cause.
 
 #figure(
   ruled(
-    ("Graph", "Vertices", "Printed", "Proved at least", "Proved at most", "Excess", "Bound, paper", "Bound, here"),
+    ("Graph", "n", "Printed", "At least", "At most", "Excess", "Bound, paper", "Bound, here"),
     sdp.disputed,
     align: (x, _) => if x == 0 { left } else { right },
   ),
   caption: [
     Printed values of #OPT that differ from ours, with the intervals that the certificates prove,
-    and the bound of Lemma 7 from each. The names are the paper's: `C` is a cycle, `T_t_k` a complete
+    and the bound of Lemma 7 from each. `C` is a cycle, `T_t_k` a complete
     $t$-ary tree of $k$ levels, and `cat` a caterpillar with these numbers of leaves.
   ],
   placement: auto,
@@ -264,8 +265,8 @@ Cuthill-McKee, and #benchmark.drsa for DRSA. Our search reaches #benchmark.ours,
 matrices guided our work, so it is no independent test.
 
 Our lower bounds prove #benchmark.proven of these orderings optimal, each by a certificate that a
-separate verifier accepts. Counting and branching give #benchmark.proven_without_sdp of those
-proofs. An SDP gives the best bound on #benchmark.by_sdp matrices, but it is not the paper's: it is
+separate verifier accepts. Counting and branching give #benchmark.proven_without_sdp of the
+#benchmark.proven. An SDP gives the best bound on #benchmark.by_sdp matrices, but it is not the paper's: it is
 _the separation SDP_, which bounds how well the two ends of an ordering can be kept apart.
 #marked(beyond.long_run)
 
@@ -276,8 +277,8 @@ _the separation SDP_, which bounds how well the two ends of an ordering can be k
 ] <profile>
 
 *Large matrices.* The paper's SDP holds dense matrices of order $n$, so on large graphs we use
-multilevel orderings and _the sparse SDP_, which has one constraint for each edge and one for the
-spread of all points. #marked(beyond.large)
+a model of springs and _the sparse SDP_, which keeps the edges short while it spreads out every ball
+about the centre. #marked(beyond.large)
 
 *Other layout problems.* The paper closes by asking whether EPA extends to cutwidth, edge bandwidth
 and topological bandwidth. The compendium solves all three, with lower bounds. The _cutwidth_ is the
@@ -289,9 +290,10 @@ product $|w_(i j)| dot |phi(i) - phi(j)|$ is least. The matrices are dense and s
 SDP. _The weighted SDP_ changes only (5), to $w_(i j)^2 D_(i j) <= b$, and the projections are scored
 by that product (@weighted). #marked(beyond.weighted)
 
-#picture("weighted")[
-  Weighted bandwidth on generated instances. The baseline is our own version of the method of the
-  simulator emu-mps.
+#picture("weighted", width: 72%)[
+  Weighted bandwidth of generated matrices: `atoms` are points in a plane, coupled by a power of
+  their distance, and `couplings` is a random graph. The baseline is our own version of the method
+  of the simulator emu-mps, reverse Cuthill-McKee on thresholded copies.
 ] <weighted>
 
 = Limits
@@ -326,15 +328,17 @@ measurements, each with its commit and machine; `make recheck` tests them agains
 The compendium gives a verdict on each of #facts.errata.entries printed numbers and claims, and
 reproduces #facts.errata.reproduced. Below are those that differ or stay open, but for the values of the
 SDP in @disputed and the stand-ins. `outputs/errata.md` has them all. A printed width counts as
-reproduced if it lies within the range of our runs, so a near miss means little.
+reproduced if it lies within the range of our runs, so a near miss means little. OPT\_EPA is the
+width that EPA finds. Lemma 7 gives a bound with $beta$, and a weaker one with $pi slash (3 n)$ in its place.
 
 #for (title, rows) in facts.errata.parts [
   #heading(level: 2, numbering: none, title)
-  #set text(size: 0.95em)
+  #show table.cell: set text(size: 8pt)
   #ruled(
     ("Place", "Item", "Printed", "Found", "Note"),
     rows,
-    columns: (auto, 1.5fr, 0.8fr, 1.3fr, 2fr),
+    columns: if title == "In the text" { (auto, 1fr, 1fr, 1.5fr, 1.5fr) } else { (auto, auto, auto, auto, 1fr) },
+    inset: (x: 4pt, y: 3.4pt),
     align: left,
   )
 ]

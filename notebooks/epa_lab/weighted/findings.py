@@ -26,7 +26,8 @@ def benchmark_headlines(table: pd.DataFrame) -> list[str]:
     small = table.dropna(subset="baseline")
     findings = [
         f"""On {len(small)} generated matrices of {small.n.min()} to {small.n.max()} rows, the width
-        is {ratio(small, "width", "baseline"):.2f} of our copy of emu-mps's method, and
+        is {ratio(small, "width", "baseline"):.2f} of that from our version of emu-mps's
+        method, and
         {ratio(small, "width", "bound"):.2f} times the verified bound (geometric means; at worst
         {(small.width / small.bound).max():.2f}). {(small.width == small.bound).sum()} are proven
         optimal. The mean run takes {small.seconds.mean():.1f} CPU seconds, and the longest
