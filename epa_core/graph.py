@@ -208,7 +208,8 @@ def square_matrix(source: object) -> Any:
     if values.dtype.kind not in "biufc":
         raise TypeError(
             "expected a NetworkX graph, a SciPy sparse matrix or a square array of numbers, "
-            f"not {type(source).__name__} (dtype {values.dtype})"
+            f"not {type(source).__name__} (dtype {values.dtype}); "
+            "for a graph of another library, pass its adjacency matrix"
         )
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"the matrix must be square, but has shape {matrix.shape}")

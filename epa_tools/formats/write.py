@@ -131,6 +131,7 @@ def picture_file(graph: Graph, indices: Ints, title: str, kind: str) -> bytes:
         ax.imshow(
             filled, cmap="Blues", vmin=0, vmax=1, extent=(0, n, n, 0), interpolation="nearest"
         )
+        ax.locator_params(integer=True)
         ax.set(
             title=f"{name}: bandwidth {graph.bandwidth(position)}", xlabel="Column", ylabel="Row"
         )

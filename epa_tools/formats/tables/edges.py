@@ -2,13 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
 
 from epa_tools.formats.entries import Entries, assemble
-from epa_tools.formats.numerals import number, vertex_number
+from epa_tools.formats.numerals import ascends, counts_up, number, vertex_number
 from epa_tools.formats.source import Source
 from epa_tools.formats.tables import header
 from epa_tools.formats.tables.column import END
@@ -73,11 +73,12 @@ def read(source: Source) -> Entries:
     labels, pairs = vertices_of(source, body, ends)
     weight = weight_column(source, table, ends, names)
     weighted = body.height > 0 and body.column(weight).numbers is not None
-    if not weighted and body.column(weight).data.strip(b"\0"):
-        source.lose(f"column {weight + 1} does not give a number as the weight of every edge")
+    if not weighted:
+        note_unread_weights(source, body, ends)
     if ignored := [str(k + 1) for k in range(max(ends) + 2, body.width) if k != weight]:
         source.notice(f"ignored: column{'s' * (len(ignored) > 1)} {', '.join(ignored)[:60]}")
-        source.lose("only one column can give the weights")
+        if weighted:
+            source.lose("only one column can give the weights")
 
     how = f"an edge list {'with' if names else 'without'} a header, {shown_ends(names, ends)}"
     if weighted:
@@ -88,6 +89,19 @@ def read(source: Source) -> Entries:
     else:
         entries = assemble(len(labels), pairs, symmetry="symmetric")
     return entries._replace(labels=labels, listed=True, how=how)
+
+
+def note_unread_weights(source: Source, body: Table, ends: Sequence[int]) -> None:
+    """Any other column may hold weights, unless it comes first and names or numbers the rows."""
+    for k in (k for k in range(body.width) if k not in ends):
+        words = body.column(k).first_words
+        is_key = ascends(words) or counts_up(words) or all(number(w) is None for w in words)
+        if any(words) and not (is_key and k < min(ends)):
+            source.lose(
+                f"column {k + 1} is not read as weights; --columns U,V,W takes them from "
+                "a column that has a number for every edge"
+            )
+            return
 
 
 def _notice_zeros(source: Source, weights: np.ndarray) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epa_core.arrays import Floats
+from epa_core.arrays import Floats, Ints
 from epa_tools.formats.entries import Entries, assemble
 from epa_tools.formats.fill import is_fill, roughly, suspected_fill
 from epa_tools.formats.numerals import ascends, cell
@@ -18,6 +18,7 @@ from epa_tools.formats.tables.split import HEAD, table_of
 from epa_tools.formats.tables.table import Table, Vertices
 
 _NEARLY_ALL = 0.9  # of the pairs: writers leave out those whose value is missing
+_STRAY = 0.1  # the share of words that a column of values may hold by mistake
 # As single cells these would be taken for labels, so only a whole column of them counts.
 _ANSWERS = [("n", "y"), ("f", "t"), ("nein", "ja"), ("non", "oui"), ("absent", "present")]
 _DOUBT = "a pair may be listed though it is no edge"
@@ -73,10 +74,23 @@ def _lists_all_pairs(ends: Ends) -> bool:
 
 
 def _values(column: Column) -> Floats | None:
+    """A few stray words count as 1 here, so that reading goes ahead and names them as faults."""
     if column.numbers is not None:
         return column.numbers
     words = _as_values(column)
-    return None if None in map(cell, words) else np.array(list(map(roughly, words)), dtype=float)
+    stray = np.array([cell(word) is None for word in words])
+    if stray.mean() > _STRAY:
+        return None
+    return np.where(stray, 1.0, list(map(roughly, words)))
+
+
+def _exact_values(source: Source, column: Column, lines: Ints) -> np.ndarray:
+    if column.numbers is not None:
+        return column.values(source, lines)
+    words = zip(_as_values(column), lines.tolist(), strict=True)
+    return source.exactly(
+        [source.value(word, line) if (x := cell(word)) is None else x for word, line in words]
+    )
 
 
 def _as_values(column: Column) -> list[str]:
@@ -109,12 +123,8 @@ def read(source: Source) -> Entries:
     if k >= body.width:
         raise source.error("expected two vertices and a value in each row", body.lines[0])
     column = body.column(k)
-    rough = _values(column)
-    if rough is None or column.numbers is not None:
-        values = column.values(source, body.lines)
-        rough = values.astype(float)
-    else:
-        values = source.exactly([cell(word) or 0 for word in _as_values(column)])
+    values = _exact_values(source, column, body.lines)
+    rough = np.abs(values) if values.dtype.kind == "c" else values.astype(float)
     off_diagonal = pairs[:, 0] != pairs[:, 1]
     filled = is_fill(source, rough, off_diagonal)
     for i in np.flatnonzero(np.isnan(rough) & off_diagonal & ~filled):

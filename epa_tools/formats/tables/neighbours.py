@@ -7,6 +7,7 @@ from itertools import islice
 from epa_tools.formats.entries import Entries, stars
 from epa_tools.formats.numerals import cell, vertex_number
 from epa_tools.formats.source import UNREAD_WEIGHTS, Row, Source
+from epa_tools.formats.tables.edges import note_unread_weights
 from epa_tools.formats.tables.ends import FEW, ends_in, other_ends, usual_ends
 from epa_tools.formats.tables.header import chosen_columns, is_header
 from epa_tools.formats.tables.reading import Fit, Reading
@@ -95,7 +96,9 @@ def read(source: Source) -> Entries:
     if source.columns:
         table = table_of(source)
         body = table.part(int(bool(source.header)))
-        columns = [body.column(k).words for k in chosen_columns(source, table)]
+        chosen = chosen_columns(source, table)
+        note_unread_weights(source, body, chosen)
+        columns = [body.column(k).words for k in chosen]
         rows = [Row(0, list(fields)) for fields in zip(*columns, strict=True)]
         if _cells_hold_lists(rows):
             return stars(source, ([u, *_WITHIN_A_CELL.findall(v)] for _, (u, v) in rows))

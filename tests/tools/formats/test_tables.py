@@ -97,6 +97,13 @@ def test_what_is_in_doubt_is_offered(read, text, expected):
     assert summary(read(text, "a.txt", **offers[expected]._asdict())) == expected
 
 
+def test_a_stray_word_does_not_make_a_long_form_a_complete_graph(read):
+    rows = [f"{u},{v},{int(abs(u - v) == 1)}\n" for u in range(4) for v in range(4)]
+    rows[2] = "0,2,#DIV/0!\n"
+    with pytest.raises(GraphFileError, match="line 3: expected a number, found '#DIV/0!'"):
+        read("".join(rows))
+
+
 def test_columns_choose_the_nodes_of_elements(read):
     text = "a,b,c,d,e\n7,1,2,3,1\n7,2,3,4,1\n"
     for columns in ("2-4", ["b", "c", "d"]):
@@ -136,6 +143,23 @@ def test_edges_of_weight_zero_are_pointed_out(read):
     graph = read("from,to,weight\na,b,0\nb,c,2\nc,d,1\nd,e,1\n")
     assert graph.m == 4
     assert "weight of 0" in graph.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("flow,from,to\n5,a,b\n7,b,c\n", {}),
+        ("from,to,kind,flow\na,b,x,5\nb,c,y,7\n", {}),
+        ("a,b,5\nb,c,7\nd,,\n", {"format": "adjlist", "columns": [1, 2]}),
+    ],
+)
+def test_weights_that_were_not_read_do_not_pass_for_ones(read, text, options):
+    with pytest.raises(ValueError, match="is not read as weights"):
+        load_values(read(text, **options))
+
+
+def test_the_number_of_a_row_is_no_weight(read):
+    assert load_values(read("id,from,to\n1,a,b\n2,b,c\n")).matrix is None
 
 
 def test_sorting_finds_the_same_words_as_a_dictionary(monkeypatch):
