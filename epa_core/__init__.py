@@ -6,13 +6,12 @@ command can print its help without waiting for NumPy.
 
 import lazy_loader
 
-from epa_core.moved import NAMES, lazy_names
+from epa_core.moved import NAMES, moved_name
 
 _own, _, _own_names = lazy_loader.attach_stub(__name__, __file__)
-_moved = lazy_names(__name__, NAMES[__name__])
 __all__ = sorted([*_own_names, *NAMES[__name__]])
 __dir__ = __all__.copy
 
 
 def __getattr__(name: str) -> object:
-    return _own(name) if name in _own_names else _moved(name)
+    return _own(name) if name in _own_names else moved_name(__name__, name)

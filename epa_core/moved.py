@@ -1,9 +1,10 @@
 """Where released names live now. Old imports lead here; the project's own code never does."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import find_spec
 from types import CodeType, ModuleType
 from typing import Any
@@ -60,6 +61,7 @@ _MODULES = {
     "epa_lab.report.samples": "epa_lab.examples.samples",
     "epa_lab.report.solutions": "epa_lab.paper.solutions",
     "epa_lab.report.tables": "epa_lab.show.tables",
+    "epa_tools.bounds.levels": "epa_tools.bounds.subsets",
     "epa_tools.formats.arrays": "epa_tools.formats.declared.arrays",
     "epa_tools.formats.dense": "epa_tools.formats.tables.dense",
     "epa_tools.formats.doubts": "epa_tools.formats.tables.ends",
@@ -86,26 +88,35 @@ NAMES = {
         "read_graph": "epa_tools",
     },
     "epa_core.oracle": {
-        "crowded_sets": "epa_tools.bounds.subsets",
+        "crowded_sets": "epa_tools.bounds.pool",
         "line_increments": "epa_tools.bounds.line",
     },
+    "epa_core.sdp.cutting.cuts": {"overlong_edges": "epa_core.sdp.cutting.edges"},
     "epa_core.sdp.solve": {"LINE": "epa_tools.bounds.line"},  # what `sharpened=True` asks for
+    "epa_core.verify": {"named_graph": "epa_lab.report.studies"},
+    "epa_lab.study.cutwidth": {"PUBLISHED_MEANS": "epa_lab.study.cutwidth_findings"},
+    "epa_lab.study.large": {"load_kernels": "epa_lab.study.scaling"},
+    "epa_tools.bounds.subsets": {
+        "crowded_sets": "epa_tools.bounds.pool",
+        "excess_over_level": "epa_tools.bounds.pool",
+    },
+    "epa_tools.formats.tables.triplets": {"read_petsc": "epa_tools.formats.declared.petsc"},
+    "epa_tools.layouts.cuts": {"anneal": "epa_tools.layouts.annealing"},
+    "epa_tools.layouts.minimize": {"MAX_NEW_VERTICES": "epa_tools.layouts.topological"},
+    "epa_tools.layouts.search": {"bound_by_degrees": "epa_tools.layouts.bounds"},
     "epa_tools.minimize.witness": {
         "save_certificate": "epa_tools.certificates",
         "verify_certificate": "epa_tools.certificates",
     },
+    "epa_tools.verifier.claims": {"ARGUMENTS": "epa_tools.verifier.bandwidth"},
 }
 
 
-def lazy_names(module: str, homes: Mapping[str, str]) -> Callable[[str], Any]:
-    """A `__getattr__` for `module`, which imports each name from its home on first use."""
-
-    def find(name: str) -> object:
-        if name not in homes:
-            raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        return getattr(import_module(homes[name]), name)
-
-    return find
+def moved_name(module: str, name: str) -> Any:
+    """What `module` once had under this name, imported from where it is now."""
+    if name not in NAMES[module]:
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    return getattr(import_module(NAMES[module][name]), name)
 
 
 def _next_path(name: str) -> str | None:
@@ -125,10 +136,22 @@ def _home(name: str) -> str:
     return name
 
 
-class _Importer:
-    """Makes an old path import the very module that replaced it."""
+class _WithMovedNames(SourceFileLoader):
+    """Loads a module as usual, and lets it answer for the names that have left it."""
 
-    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        vars(module).setdefault("__getattr__", partial(moved_name, self.name))
+
+
+class _Importer:
+    """Makes an old path import the very module that replaced it, and an old name its object."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, *_: object) -> ModuleSpec | None:
+        if name in NAMES and (spec := PathFinder.find_spec(name, path)):
+            if isinstance(spec.loader, SourceFileLoader):
+                spec.loader = _WithMovedNames(name, spec.loader.path)
+            return spec
         if name in _PACKAGES:
             return ModuleSpec(name, None, is_package=True)  # empty, so its modules come here too
         if _next_path(name) and find_spec(_home(name)):

@@ -9,9 +9,6 @@ from numpy.typing import ArrayLike
 from scipy.optimize import isotonic_regression
 
 from epa_core.arrays import Floats, Ints
-from epa_core.moved import NAMES, lazy_names
-
-__getattr__ = lazy_names(__name__, NAMES[__name__])
 
 
 def alpha(k: ArrayLike) -> Floats:

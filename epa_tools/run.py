@@ -3,23 +3,20 @@
 An `Objective` says how to measure an order, how to improve one and how to bound the optimum. A
 `Run` gives each connected component a `Record`, into which the objective's search puts what it
 finds. The width of a graph is that of its widest component, and a bound on any holds for all.
+`turns.py` chooses the component to work on.
 """
 
 from __future__ import annotations
 
-import heapq
 import math
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextvars import copy_context
 from dataclasses import dataclass
-from functools import partial
 from numbers import Real
 from time import monotonic
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from greenlet import getcurrent, greenlet
 from numpy.typing import NDArray
 
 from epa_core import limits
@@ -30,6 +27,7 @@ from epa_core.sdp.threads import one_thread
 from epa_tools import interrupts
 from epa_tools.components import Components, subgraph
 from epa_tools.orderings.cuthill_mckee import classic_orders
+from epa_tools.turns import Turns
 
 Status = Literal["finished", "time limit", "interrupted"]
 Width: TypeAlias = Any  # an int, or a float where the edges have weights
@@ -153,8 +151,7 @@ class Run:
         self._ctrl_c = interrupts.CtrlC()
         self._done = 0.0
         self._settled: Width = 0  # the widest of the components whose search has ended
-        self._waiting: Width = 0  # the widest of those that wait for their turn
-        self._scheduler: greenlet | None = None
+        self._turns = Turns(interleaved=self._deadline < math.inf)
 
     def solve(self, objective: Objective, graph: Graph) -> Ints:
         """The narrowest order found, however the run ends. It is never wider than the given one."""
@@ -166,7 +163,7 @@ class Run:
         try:
             with interrupts.watched(patient=True) as self._ctrl_c, one_thread():
                 self._start()
-                self._search_all()
+                self._turns.take(self._search, components.widths, lambda: self.bounds.best.value)
         except OutOfTime:
             self.status = "time limit"
         except KeyboardInterrupt:
@@ -197,37 +194,8 @@ class Run:
             for k in dict.fromkeys([int(with_hub), int(densest)]):
                 self.objective.bounds(self._record(k))
 
-    def _search_all(self) -> None:
-        """The widest component goes first. The others only have to get down to its width.
-
-        Under a time limit, a search gives way as soon as another component is wider, and later
-        goes on from where it stood. So it runs in a greenlet, which can be left in mid-call.
-        """
-        widths = self._components.widths
-        too_wide = np.flatnonzero(widths > self.bounds.best.value)
-        queue = list(zip((-widths[too_wide]).tolist(), too_wide.tolist(), strict=True))
-        heapq.heapify(queue)
-        if self._deadline < math.inf and len(queue) > 1:
-            self._scheduler = getcurrent()
-        paused: dict[int, greenlet] = {}
-        try:
-            while queue and -queue[0][0] > self.bounds.best.value:
-                _, k = heapq.heappop(queue)
-                self._waiting = -queue[0][0] if queue else 0
-                if self._scheduler is None:
-                    self._search(k)
-                    continue
-                turn = paused.pop(k, None) or _in_greenlet(partial(self._search, k))
-                width = turn.switch()
-                if not turn.dead:
-                    paused[k] = turn
-                    widths[k] = width
-                    heapq.heappush(queue, (-width, k))
-        finally:
-            for turn in paused.values():
-                turn.throw()  # unwinds the search, which stores its best order
-
     def _search(self, k: int) -> None:
+        """Component k has only to get down to the width of those that are settled."""
         record = self._record(k)
         try:
             self.objective.bounds(record)
@@ -265,7 +233,7 @@ class Run:
         """`width` is that of the component whose turn it is."""
         if self._callback:
             self._done = max(self._done, done)
-            widest = max(width, self._settled, self._waiting, bound)
+            widest = max(width, self._settled, self._turns.waiting, bound)
             self._callback(Progress(self._done, widest, bound))
         if self._ctrl_c.pressed:
             raise KeyboardInterrupt
@@ -281,12 +249,6 @@ class Run:
 def _check_effort(effort: object) -> None:
     if not (isinstance(effort, Real) and 0 < float(effort) <= _MOST_EFFORT):
         raise ValueError(f"effort must be a number above 0 and at most 1e6, not {effort!r}")
-
-
-def _in_greenlet(function: Callable[[], None]) -> greenlet:
-    turn = greenlet(function)
-    turn.gr_context = copy_context()  # it would start with none, and lose its allowance of threads
-    return turn
 
 
 class Candidate(NamedTuple):
@@ -405,14 +367,14 @@ class Record:
         width = min(record.width for record in (self, *forks))
         bound = max(record.bound.value for record in (self, *forks))
         self.run._report(done, width, bound)
-        if self.run._scheduler is not None and width < self.run._waiting:
-            self._give_way(self.run._scheduler, width)
+        if self.run._turns.must_give_way(width):
+            self._give_way(width)
 
-    def _give_way(self, scheduler: greenlet, width: Width) -> None:
+    def _give_way(self, width: Width) -> None:
         since = monotonic()
         self.has_turn.clear()
         try:
-            scheduler.switch(width)
+            self.run._turns.give_way(width)
         finally:
             self.has_turn.set()
         self._seconds_waited += monotonic() - since

@@ -68,6 +68,13 @@ def test_our_own_code_uses_no_old_path(imports):
     assert [pair for pair in imports if is_old(pair[1])] == []
 
 
+def test_our_own_code_does_not_import_what_is_kept_for_released_notebooks(imports):
+    def is_kept(name):
+        return f"{name}.".startswith("epa_lab.report.")
+
+    assert [(user, name) for user, name in imports if is_kept(name) and not is_kept(user)] == []
+
+
 def test_only_the_released_flag_leads_the_core_to_the_tools():
     """`sharpened=True` is released, and its constraints are beyond the paper."""
     script = """if True:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from epa_core import limits
 from epa_core.graph import Graph, GraphLike, as_graph
-from epa_core.moved import NAMES, lazy_names
+from epa_core.moved import moved_name
 from epa_core.sdp.cutting.bundle import BundleMaster
 from epa_core.sdp.cutting.conic import ConicMaster
 from epa_core.sdp.cutting.cutting_plane import Master, cutting_plane
@@ -107,7 +107,7 @@ def solve_sdp(
     True
     """
     # The sharpened SDP goes beyond the paper, so it lives outside this package.
-    problem = lazy_names(__name__, NAMES[__name__])("LINE") if sharpened else SPHERE
+    problem = moved_name(__name__, "LINE") if sharpened else SPHERE
     return solve_problem(graph, problem, method, tol, time_limit, rounds=rounds, callback=callback)
 
 

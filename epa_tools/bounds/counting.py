@@ -9,12 +9,13 @@ from epa_core.arrays import Ints
 from epa_core.graph import Graph
 from epa_tools.orderings.traversal import distances_from
 
-_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
+_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2  # its first multiples, modulo 1, are evenly scattered
 
 
 def counting_bounds(graph: Graph) -> dict[str, int]:
     """A band of width B gives a vertex at most 2B neighbours, and holds Bn - B(B + 1)/2 edges."""
     n, m = graph.n, graph.m
+    # The quadratic's smaller root, rounded down, and then raised until the band holds all edges.
     width = (2 * n - 2 - math.isqrt((2 * n - 1) ** 2 - 8 * m)) // 2
     while width * n - width * (width + 1) // 2 < m:
         width += 1
@@ -33,9 +34,10 @@ def ball_bounds(graph: Graph, searches: int, keep_going: Callable[[], bool]) -> 
         growths.append(_growth(graph, source))
         if not keep_going():
             break
-    return {"alpha": (max(growths) + 1) // 2} | (
-        {"gamma": min(growths)} if len(growths) == graph.n else {}
-    )
+    bounds = {"alpha": (max(growths) + 1) // 2}
+    if len(growths) == graph.n:
+        bounds["gamma"] = min(growths)
+    return bounds
 
 
 def crowded_centre(graph: Graph, alpha: int) -> int:
@@ -52,5 +54,6 @@ def _sources(graph: Graph) -> Ints:
 
 def _growth(graph: Graph, source: int) -> int:
     """The most other vertices within h edges of `source`, over h and rounded up."""
-    ball = np.bincount(distances_from(*graph.neighbour_lists, source))[1:].cumsum()
-    return int((-(-ball // np.arange(1, len(ball) + 1))).max())
+    others = np.bincount(distances_from(*graph.neighbour_lists, source))[1:].cumsum()
+    radii = np.arange(1, len(others) + 1)
+    return math.ceil((others / radii).max())

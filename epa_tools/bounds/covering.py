@@ -24,15 +24,22 @@ class Cover(NamedTuple):
 
 def covering_bound(graph: Graph, searches: int, tick: Callable[[], object]) -> tuple[int, Cover]:
     """Search from the vertex with the weakest bound so far, until that is a centre already."""
-    bounds, centres = np.zeros(graph.n, np.int64), list[int]()
+    bounds = np.zeros(graph.n, np.int64)  # on B, if that vertex comes first
+    centres: list[int] = []
     while len(centres) < searches and (centre := int(bounds.argmin())) not in centres:
         tick()
         centres.append(centre)
         distance = distances_from(*graph.neighbour_lists, centre)
-        others = np.bincount(distance).cumsum() - 1
-        gaps = np.arange(len(others))
-        best = 1 + (others[1:] / gaps[1:]).argmax()
-        radii = np.unique([best, *np.geomspace(1, gaps[-1], _RADII).round().astype(int)])
-        by_gap = (-(-others[radii] // (radii + gaps[:, None]))).max(axis=1)
-        np.maximum(bounds, by_gap[distance], out=bounds)
+        np.maximum(bounds, _bound_by_distance(distance)[distance], out=bounds)
     return int(bounds.min()), Cover(np.array(centres))
+
+
+def _bound_by_distance(distance: Ints) -> Ints:
+    """For each d, the bound on B if the first vertex is d edges from the centre."""
+    others = np.bincount(distance).cumsum() - 1  # within each radius
+    gaps = np.arange(len(others))
+    best_for_centre = 1 + (others[1:] / gaps[1:]).argmax()
+    sample = np.geomspace(1, gaps[-1], _RADII).round().astype(int)
+    radii = np.unique([best_for_centre, *sample])
+    reaches = radii + gaps[:, None]
+    return np.ceil((others[radii] / reaches).max(axis=1)).astype(np.int64)

@@ -1,4 +1,4 @@
-"""An SDP bound from the two ends of an ordering, which must lie far apart in the graph.
+"""The separation SDP: a bound from the two ends of an ordering, which lie far apart in the graph.
 
 At width B, the first a and the last a vertices are more than h edges apart if 2a <= n - hB. Let z
 be 1 on both sets, and s be 1 on the first and -1 on the last. If a symmetric matrix M has entries
@@ -22,14 +22,20 @@ from scipy import linalg
 
 from epa_core.arrays import Floats, Ints
 from epa_core.graph import Graph
+from epa_core.sdp.first_order.simplex import simplex_level
 from epa_tools.orderings.traversal import distances_from
 
 _PENALTY_PER_VERTEX = 0.007  # the splitting's penalty grows with n, as the eigenvalue does
-_RELAXATION, _MEMORY, _DAMPING = 1.5, 6, 1e-4  # of the splitting, and of Anderson's extrapolation
+_VERTICES_OVER_DIAGONAL = 10  # of the first M; `certify` raises its diagonal if that is too low
+_RELAXATION = 1.5  # times the plain move; longer moves go faster, and from 2 need not converge
+_MEMORY = 6  # steps that the extrapolation mixes; each takes four matrices of order n
+_DAMPING = 1e-4  # of the last move's square: successive moves become nearly parallel
 _SCALES = (8, 16, 32, 64, 256)  # M is stored in whole multiples of one over these
+_ROOM = 0.5  # of one such multiple, left at both ends of the spectrum for the verifier's rounding
 # If the first share of all pairs is close, the SDP proves about the second share of what the true
 # largest sets would.
-_CLOSENESS, _YIELD = (0.1, 0.2, 0.4, 0.7), (0.5, 0.8, 0.93, 0.96)
+_CLOSENESS = (0.1, 0.2, 0.4, 0.7)
+_YIELD = (0.5, 0.8, 0.93, 0.96)
 _MOST_REACH = 16  # beyond it the graph is long and thin, and the branching search does better
 
 
@@ -48,11 +54,12 @@ class SeparationBound(NamedTuple):
         rounded = (_rounded(exact, self.close, self.reach, scale) for scale in _SCALES[:-1])
         proof = next((proof for proof in rounded if proof.width >= self.width), self)
         pairs = proof.weights[np.triu(self.close, 1)]
+        smallest_signed_type = np.min_scalar_type(-1 - np.abs(pairs).max())
         return {
             "reach": np.array(self.reach),
             "scale": np.array(proof.scale),
             "diagonal": proof.weights.diagonal(),
-            "pairs": pairs.astype(np.min_scalar_type(-1 - np.abs(pairs).max())),
+            "pairs": pairs.astype(smallest_signed_type),
         }
 
 
@@ -62,17 +69,20 @@ def all_distances(graph: Graph) -> Ints:
 
 def prospects(distances: Ints) -> list[tuple[float, int]]:
     """For each reach h, a guess at the bound that the SDP will prove, and h. The best is first."""
-    n, guesses = len(distances), []
+    n = len(distances)
+    guesses = []
     for reach in range(1, min(int(distances.max()), _MOST_REACH + 1)):
         far = distances > reach
         ceiling = (n - 2 * _far_apart(far)) / reach
-        guesses.append((ceiling * float(np.interp(1 - far.mean(), _CLOSENESS, _YIELD)), reach))
+        share = float(np.interp(1 - far.mean(), _CLOSENESS, _YIELD))
+        guesses.append((ceiling * share, reach))
     return sorted(guesses, reverse=True)
 
 
 def _far_apart(far: NDArray[np.bool_]) -> int:
     """The size of two sets that are far apart. One grows greedily from the most remote vertex."""
-    others, size = np.ones(len(far), bool), 0
+    size = 0
+    others = np.ones(len(far), bool)  # those that are far from the whole set
     kept = far.sum(axis=1)  # how many of the others would stay, if a vertex joined the set
     while True:
         v = kept.argmax()
@@ -80,37 +90,33 @@ def _far_apart(far: NDArray[np.bool_]) -> int:
             return size
         kept -= far[others & ~far[v]].sum(axis=0)
         others &= far[v]
-        kept[v], size = -1, size + 1
+        kept[v] = -1
+        size += 1
 
 
 class SeparationSDP:
-    """Douglas-Rachford splitting on stand-ins for zz' and ss', which agree on the close pairs."""
+    """Douglas-Rachford splitting on stand-ins for zz' and ss', which agree on the close pairs.
+
+    The state, of shape (2, n, n), is the two stand-ins with M over the penalty added to the first
+    and taken from the second.
+    """
 
     def __init__(self, distances: Ints, reach: int) -> None:
         n = len(distances)
-        self._reach, self._close, self._penalty = reach, distances <= reach, _PENALTY_PER_VERTEX * n
+        self._reach = reach
+        self._close = distances <= reach
+        self._penalty = _PENALTY_PER_VERTEX * n
         # M starts like a normalised Laplacian of the close pairs, which saves some ten steps.
-        shares = np.sqrt(self._close.mean(axis=1))
-        dual = (np.eye(n) * n / 10 - self._close / np.outer(shares, shares)) / self._penalty
+        roots = np.sqrt(self._close.mean(axis=1))
+        first = np.eye(n) * n / _VERTICES_OVER_DIAGONAL - self._close / np.outer(roots, roots)
+        dual = first / self._penalty
         self._state: Any = np.array([np.eye(n) + dual, np.eye(n) - dual], np.float32)
 
     def steps(self) -> Iterator[None]:
         """Each step costs two eigendecompositions, in single precision."""
-        moves: deque[Floats] = deque(maxlen=_MEMORY)
-        targets: deque[Floats] = deque(maxlen=_MEMORY)
-        products = np.zeros((0, 0))
+        mixture = _Mixture()
         while True:
-            kept = min(len(moves), _MEMORY - 1)
-            moves.append(move := _RELAXATION * self._move())
-            targets.append(self._state + move)
-            products = np.pad(products[len(products) - kept :, len(products) - kept :], (0, 1))
-            # Single precision can add up a row, but not a whole matrix.
-            products[-1] = products[:, -1] = [np.vecdot(move, x).sum(dtype=float) for x in moves]
-            # Anderson: the mixture of recent steps whose move is shortest.
-            damping = _DAMPING * products[-1, -1] + np.finfo(np.float32).tiny
-            shares = np.linalg.solve(products + damping * np.eye(kept + 1), np.ones(kept + 1))
-            shares = (shares / shares.sum()).astype(np.float32)
-            self._state = sum(share * target for share, target in zip(shares, targets, strict=True))
+            self._state = mixture.next(self._state, _RELAXATION * self._move())
             yield
 
     def certify(self) -> SeparationBound:
@@ -122,6 +128,7 @@ class SeparationSDP:
         return (self._state[0] - self._state[1]) * self._close / 2
 
     def _move(self) -> Floats:
+        """Project each stand-in onto its cone, and then make the two agree on the close pairs."""
         both, signed = self._state
         both = _semidefinite_part(both + np.float32(1 / self._penalty), trace=len(both))
         signed = _semidefinite_part(_centred(signed))
@@ -129,11 +136,42 @@ class SeparationSDP:
         return np.array([both + correction, signed - correction]) - self._state
 
 
+class _Mixture:
+    """Anderson's extrapolation in single precision, damped, and never stepping back.
+
+    The core's `Anderson` would serve too, but takes other steps. The stored bounds come from these.
+    """
+
+    def __init__(self) -> None:
+        self._moves: deque[Floats] = deque(maxlen=_MEMORY)
+        self._targets: deque[Floats] = deque(maxlen=_MEMORY)  # where each move would have led
+        self._products = np.zeros((0, 0))  # of the moves, in pairs
+
+    def next(self, state: Floats, move: Floats) -> Any:
+        """The mixture of the recent targets for which that of their moves is shortest."""
+        self._remember(move, state + move)
+        count = len(self._moves)
+        damping = _DAMPING * self._products[-1, -1] + np.finfo(np.float32).tiny
+        shares = np.linalg.solve(self._products + damping * np.eye(count), np.ones(count))
+        shares = (shares / shares.sum()).astype(np.float32)
+        return sum(share * target for share, target in zip(shares, self._targets, strict=True))
+
+    def _remember(self, move: Floats, target: Floats) -> None:
+        if len(self._moves) == _MEMORY:
+            self._products = self._products[1:, 1:]
+        self._moves.append(move)
+        self._targets.append(target)
+        # Single precision can add up a row, but not a whole matrix.
+        latest = [np.vecdot(move, other).sum(dtype=float) for other in self._moves]
+        self._products = np.pad(self._products, (0, 1))
+        self._products[-1] = self._products[:, -1] = latest
+
+
 def _semidefinite_part(matrix: Floats, trace: int | None = None) -> Floats:
     """The nearest semidefinite matrix, with this trace if one is given."""
     values, vectors = linalg.eigh(matrix, driver="evd", check_finite=False)
     if trace is not None:
-        values -= ((values[::-1].cumsum() - trace) / np.arange(1, len(values) + 1)).max()
+        values -= np.float64(simplex_level(values, trace))  # so the level is not rounded first
     factor = vectors[:, values > 0] * np.sqrt(values[values > 0])
     return factor @ factor.T
 
@@ -146,10 +184,12 @@ def _centred(matrix: Floats) -> Floats:
 
 def _rounded(weights: Floats, close: NDArray[np.bool_], reach: int, scale: int) -> SeparationBound:
     """Round M to whole numbers, make it safely definite, and see which width it rules out."""
-    n, whole = len(weights), np.rint(weights * scale)
+    n = len(weights)
+    whole = np.rint(weights * scale)
+    # The constant added lifts the eigenvalue of the constant vector, which does not count.
     least = linalg.eigvalsh(_centred(whole) + np.abs(whole).max())[0]
-    whole[np.diag_indices(n)] += math.ceil(0.5 - least)
-    largest = (linalg.eigvalsh(whole + scale)[-1] + 0.5) / scale
+    whole[np.diag_indices(n)] += math.ceil(_ROOM - least)
+    largest = (linalg.eigvalsh(whole + scale)[-1] + _ROOM) / scale  # of J + M
     too_many = 2 * (math.floor(largest / 2) + 1)  # the two ends cannot hold this many together
     width = max((n - too_many) // reach + 1, 0)
     return SeparationBound(width, reach, scale, whole.astype(np.int64), close)

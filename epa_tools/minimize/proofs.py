@@ -24,6 +24,9 @@ _MOST_STEPS = 96
 _STEPS_PER_CHECK = 12  # a check costs about as much as a step
 _MOST_VERTICES = 1500  # a step then takes a second, for which the clock and Ctrl-C must wait
 _REACHES = 2  # the guess at the best one is rough
+# A step takes as long as n²(n + the first)/the second looks, as fitted from 200 to 1,000 vertices.
+_STEP_OVERHEAD = 400
+_OPERATIONS_PER_LOOK = 12
 
 
 def branch(record: Record, graph: Graph, work: int, impact: Floats | None) -> None:
@@ -63,7 +66,7 @@ def _note(record: Record, search: Branching, width: int) -> bool:
 
 def separate(record: Record, graph: Graph, work: int) -> None:
     """Solve the separation SDP for the reaches that promise a better bound."""
-    step_work = graph.n**2 * (graph.n + 400) // 12  # fitted from 200 to 1,000 vertices
+    step_work = graph.n**2 * (graph.n + _STEP_OVERHEAD) // _OPERATIONS_PER_LOOK
     steps = work // step_work
     if graph.n > _MOST_VERTICES or steps < _LEAST_STEPS or record.satisfied:
         return

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from epa_core.graph import Graph
-from epa_core.moved import NAMES, lazy_names
 from epa_tools.bounds.counting import crowded_centre
 from epa_tools.bounds.covering import Cover
 from epa_tools.bounds.proof import Proof
@@ -14,8 +13,6 @@ from epa_tools.bounds.separation import SeparationBound
 from epa_tools.bounds.sparse import SparseBound
 from epa_tools.bounds.subsets import SubsetBound
 from epa_tools.run import Bound
-
-__getattr__ = lazy_names(__name__, NAMES[__name__])
 
 
 def certificate(name: str, graph: Graph, bound: Bound) -> bytes:

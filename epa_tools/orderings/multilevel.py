@@ -78,7 +78,8 @@ def _groups(graph: Graph, tick: Callable[[], object]) -> Ints:
     for _ in range(_MATCHINGS):
         tick()
         n = links.shape[0]
-        starts, neighbours = links.indptr.astype(np.int64), links.indices.astype(np.int64)
+        starts = links.indptr.astype(np.int64)
+        neighbours = links.indices.astype(np.int64)
         pair = np.full(n, -1)
         _match(_Level(starts, neighbours, links.data, sizes=np.bincount(group)), pair)
         merging = sparse.csr_array((np.ones(n), (np.arange(n), pair)))

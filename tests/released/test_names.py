@@ -18,6 +18,7 @@ from imports import ROOT
 
 import epa_core
 import epa_tools
+from epa_core import moved
 
 HERE = Path(__file__).parent
 RELEASED = {
@@ -45,8 +46,8 @@ def test_a_released_module_has_its_names_and_they_take_their_arguments(module):
         for args, kwargs in released_calls(parameters) if parameters else ():
             signature = inspect.signature(member)
             bound = signature.bind(*args, **kwargs).arguments
-            moved = {key: value for key, value in bound.items() if value in args and value != key}
-            assert not moved, f"{name}{parameters} is now {name}{signature}"
+            shifted = {key: value for key, value in bound.items() if value in args and value != key}
+            assert not shifted, f"{name}{parameters} is now {name}{signature}"
 
 
 def test_each_released_function_is_called_by_a_test():
@@ -65,6 +66,27 @@ def test_old_paths_lead_to_the_same_objects():
     assert epa_core.minimize_bandwidth is epa_tools.minimize_bandwidth
     pickled = b"cepa_core.minimize.driver\nMinimizeResult\n."
     assert pickle.loads(pickled) is epa_tools.MinimizeResult
+
+
+@pytest.mark.parametrize("module", moved.NAMES)
+def test_a_module_answers_for_the_names_that_have_left_it_and_for_no_others(module):
+    old = importlib.import_module(module)
+    for name, home in moved.NAMES[module].items():
+        assert getattr(old, name) is getattr(importlib.import_module(home), name)
+    with pytest.raises(AttributeError, match="nothing"):
+        old.nothing  # noqa: B018
+
+
+def test_the_results_that_d7448f1_pickled_open_whole():
+    """Each is of the Petersen graph, except that the bandwidth is that of the 4-cube."""
+    results = pickle.loads((HERE / "d7448f1" / "results.pickle").read_bytes())
+    assert results["sdp"].lower <= 5.5 <= results["sdp"].upper
+    assert results["sharpened"].bandwidth_bound == 4
+    assert (results["epa"].bandwidth, results["epa"].converged) == (5, True)
+    for objective, width in {"bandwidth": 7, "cutwidth": 6, "edge": 7, "topological": 5}.items():
+        result = results[objective]
+        assert (result.width, result.lower_bound, result.optimal) == (width, width, True)
+        assert "bound_source='search'" in repr(result)
 
 
 @pytest.mark.parametrize("name", ["epa_core.report.nothing", "epa_core.nothing"])

@@ -20,6 +20,12 @@ from epa_core.sdp.cutting.cutting_plane import Relaxation
 from epa_core.sdp.interval import Interval
 from epa_core.sdp.threads import allowance
 
+# A solver is asked for more than the accuracy, since short distances are a small part of X.
+_MARGIN = 100
+_FEASIBILITY = 1e-10  # of Clarabel, for the same reason
+_SCS_SHARE = 1e-3  # of the accuracy; SCS applies it to its residuals as well as its gap
+_SCS_ITERATIONS = 20_000  # it may never get there, and a round must end
+
 
 class ConicMaster:
     """Hands each round's relaxation to one of CVXPY's solvers, named in capitals."""
@@ -63,16 +69,23 @@ def _solve(
 
 
 def _options(accuracy: float, threads: int) -> dict[str, dict[str, Any]]:
-    """Each is asked for more than the accuracy, since short distances are a small part of X."""
+    """Each solver's settings, under its own names."""
     return {
         "SDPA": {
-            "epsilonStar": accuracy / 100,
+            "epsilonStar": accuracy / _MARGIN,
             "lambdaStar": 1e3,  # the size of its start, which should exceed that of the optimum
             "lowerBound": -1e12,  # beyond these it calls the problem unbounded
             "upperBound": 1e12,
             "numThreads": threads,
         },
-        "CLARABEL": {"tol_gap_rel": accuracy / 100, "tol_feas": 1e-10, "max_threads": threads},
-        # SCS may never get there, and a round must end.
-        "SCS": {"eps_abs": accuracy * 1e-3, "eps_rel": accuracy * 1e-3, "max_iters": 20_000},
+        "CLARABEL": {
+            "tol_gap_rel": accuracy / _MARGIN,
+            "tol_feas": _FEASIBILITY,
+            "max_threads": threads,
+        },
+        "SCS": {
+            "eps_abs": accuracy * _SCS_SHARE,
+            "eps_rel": accuracy * _SCS_SHARE,
+            "max_iters": _SCS_ITERATIONS,
+        },
     }

@@ -2,6 +2,7 @@
 
 A step only estimates the bounds, which is cheap. A round is a few steps, and then a certificate.
 Errors are shares of b: the primal one is for violated constraints, the dual one for a negative S.
+The points are u, which `factor.py` puts on the sphere as V, and y are the constraints' multipliers.
 """
 
 from itertools import compress
@@ -114,9 +115,8 @@ class _Solver:
         self._b = float(max(mean_edge, degree_bound(graph)))
         self._stiffness = _FIRST_STIFFNESS
         self._least_error = 1.0  # of any step so far
-        self._last_modes = np.zeros(
-            (graph.n, _NEW_COLUMNS)
-        )  # where the next search for them starts
+        # The next search for the modes of S starts from these.
+        self._last_modes = np.zeros((graph.n, _NEW_COLUMNS))
         self._promising_gap = interval.tol
 
     def run_round(self) -> None:
@@ -150,6 +150,7 @@ class _Solver:
         return False
 
     def _step(self) -> tuple[_PrimalEstimate, _DualEstimate]:
+        """The seven phases, in the manual's order."""
         frame = self._frame()
         excess = self._minimise(frame)
         vectors = factor.on_sphere(self._u)[0]
@@ -161,6 +162,7 @@ class _Solver:
         gram = vectors @ vectors.T
         distances = squared_distances(gram)
         violated, upper = self._estimate_primal(distances, frame.spare)
+        # Against the untrimmed value, since no stiffness could win back what trimming costs.
         primal_error = (upper - min(multipliers.untrimmed_value, self._b)) / self._b
 
         self._adapt_rank(spectrum, primal_error)
@@ -193,7 +195,7 @@ class _Solver:
         self._u = minimum.u
         self._b *= max(minimum.level, _LEAST_LEVEL)
         on_edges = minimum.multipliers[: held.graph.m].sum()
-        if on_edges > 0:
+        if on_edges > 0:  # at an optimum they sum to 1, the coefficient of b
             held.multipliers = minimum.multipliers / on_edges
         return minimum.excess
 
@@ -207,7 +209,8 @@ class _Solver:
         trim = frame.spare / (1 + np.count_nonzero(y[m:]))
         trimmed = np.append(y[:m], np.maximum(y[m:] - trim, 0))
         value = sums.unit * (sums.offsets @ trimmed + n**2 * mu.sum())
-        return _Multipliers(trimmed, mu, value, value + sums.unit * (y - trimmed).sum())
+        lost = sums.unit * (y - trimmed).sum()
+        return _Multipliers(trimmed, mu, value, value + lost)
 
     def _spectrum(self, frame: _Frame, vectors: Floats, multipliers: _Multipliers) -> _Spectrum:
         """Search for the directions in which S is negative, from those of the step before."""
@@ -215,6 +218,7 @@ class _Solver:
         def times_slack(x: Floats) -> Floats:
             return frame.sums.pull(multipliers.trimmed, x) - multipliers.mu[:, None] * x
 
+        # A column of noise has a squared norm of about n in the metric, and a mode has 1.
         start = self._last_modes + frame.metric.noise(_NEW_COLUMNS) / np.sqrt(len(vectors))
         values, modes = frame.metric.lowest_modes(times_slack, vectors, start)
         self._last_modes[:, : modes.shape[1]] = modes[:, :_NEW_COLUMNS]  # a tiny graph has fewer
@@ -261,7 +265,8 @@ class _Solver:
         change = _STIFFENING ** np.sign(primal_error - dual_error)
         self._stiffness = np.clip(self._stiffness * change, *_STIFFNESS_RANGE)
         has_multiplier = self._held.multipliers > 0
-        lag = np.maximum(excess, -_SLACK_LAG * excess * has_multiplier) * frame.sums.stakes
+        wasted_slack = -_SLACK_LAG * excess * has_multiplier
+        lag = np.maximum(excess, wasted_slack) * frame.sums.stakes  # as a share of b
         self._held.boost(lag > max(primal_error, self._interval.tol) / _ERROR_OVER_LAG)
 
     def _exchange(self, excess: Floats, violated: list[Cut], distances: Floats) -> None:

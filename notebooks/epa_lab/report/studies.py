@@ -11,6 +11,12 @@ from epa_lab.paper.records import best_after
 from epa_lab.stage.experiment import interval_columns
 
 
+def named_graph(name: str) -> tuple[int, list[list[int]]]:
+    """The number of vertices and the sorted edges of an instance."""
+    graph = families.build(name).graph
+    return graph.n, sorted(graph.edges.tolist())
+
+
 def interval(name: str, **settings: Any) -> dict[str, Any]:
     """The certified interval of an instance."""
     graph = families.build(name).graph

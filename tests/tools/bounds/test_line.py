@@ -12,7 +12,7 @@ from epa_core.oracle import required_spread, squared_distances
 from epa_core.sdp.certificate import Dual, lower_bound
 from epa_core.sdp.cutting.cuts import Pool
 from epa_tools.bounds.line import LINE, LineConstraints
-from epa_tools.bounds.subsets import crowded_sets
+from epa_tools.bounds.pool import crowded_sets
 
 
 def line_sum(k):

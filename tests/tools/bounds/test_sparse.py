@@ -3,11 +3,11 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
-from epa_lab.report.samples import mesh
 from scipy import linalg, sparse
 
 from epa_core.graph import as_graph
 from epa_lab.checks.search import exact_bandwidth
+from epa_lab.examples.samples import mesh
 from epa_tools.bounds.counting import ball_bounds
 from epa_tools.bounds.covering import covering_bound
 from epa_tools.bounds.dissection import dissect

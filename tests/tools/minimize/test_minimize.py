@@ -60,12 +60,22 @@ def test_the_bound_is_named(graph, source):
 
 
 def test_the_sdp_can_give_the_best_bound_and_can_be_left_out():
-    graph = nx.random_regular_graph(4, 250, seed=0)
+    graph = nx.hypercube_graph(7)
     full, without = (minimize_bandwidth(graph, effort=0.05, sdp=sdp) for sdp in (True, False))
     assert (full.bound_source, full.embedding, without.embedding) == ("sdp", "sdp", "spectral")
-    assert full.bound_program in ("subsets", "separation")
-    assert without.bound_program is None
+    assert (full.bound_program, without.bound_program) == ("separation", None)
     assert without.lower_bound < full.lower_bound < without.bandwidth
+
+
+@pytest.mark.parametrize(
+    "graph", [nx.grid_graph([6, 6, 6], periodic=True), nx.random_regular_graph(4, 250, seed=0)]
+)
+def test_the_subsets_sdp_gives_the_best_bound_where_separation_costs_too_much(graph, monkeypatch):
+    full = minimize_bandwidth(graph, effort=0.05)
+    monkeypatch.setattr(small, "sdp_starts", small.spectral_starts)  # all other bounds stay
+    without = minimize_bandwidth(graph, effort=0.05)
+    assert full.bound_program == "subsets"
+    assert full.lower_bound > 1.05 * without.lower_bound
 
 
 @pytest.mark.parametrize("hubs", [0, 0.5])
