@@ -18,11 +18,11 @@ stages:
         ["notebooks/${item}.ipynb", "data/paper_table${key}.csv",
          epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/components.py,
          epa_tools/files.py, epa_tools/inputs.py, epa_tools/interrupts.py, epa_tools/minimize,
-         epa_tools/orderings, epa_tools/run.py, epa_tools/threshold.py, epa_tools/verifier,
-         notebooks/epa_lab/paper/figures.py, notebooks/epa_lab/paper/findings.py,
-         notebooks/epa_lab/paper/printed.py, notebooks/epa_lab/paper/refinement.py,
-         notebooks/epa_lab/paper/solutions.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
-         notebooks/run_stage.py, requirements.txt]
+         epa_tools/orderings, epa_tools/run.py, epa_tools/threshold.py, epa_tools/turns.py,
+         epa_tools/verifier, notebooks/epa_lab/paper/figures.py,
+         notebooks/epa_lab/paper/findings.py, notebooks/epa_lab/paper/printed.py,
+         notebooks/epa_lab/paper/refinement.py, notebooks/epa_lab/paper/solutions.py,
+         notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
       outs:
         - outputs/notebooks/${item}.ipynb: &in_git {cache: false, persist: true}
         - outputs/tables/table${key}.csv: *in_git
@@ -202,7 +202,7 @@ stages:
        epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/components.py,
        epa_tools/files.py, epa_tools/formats, epa_tools/inputs.py, epa_tools/interrupts.py,
        epa_tools/minimize, epa_tools/orderings, epa_tools/run.py, epa_tools/threshold.py,
-       epa_tools/verifier, notebooks/epa_lab/examples/banded.py,
+       epa_tools/turns.py, epa_tools/verifier, notebooks/epa_lab/examples/banded.py,
        notebooks/epa_lab/examples/samples.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
        notebooks/run_stage.py, requirements.txt]
     outs:
@@ -221,9 +221,10 @@ stages:
        epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/components.py,
        epa_tools/files.py, epa_tools/inputs.py, epa_tools/interrupts.py, epa_tools/layouts,
        epa_tools/minimize, epa_tools/orderings, epa_tools/run.py, epa_tools/threshold.py,
-       epa_tools/verifier, notebooks/epa_lab/paper/figures.py, notebooks/epa_lab/paper/printed.py,
-       notebooks/epa_lab/report/experiment.py, notebooks/epa_lab/report/plots.py,
-       notebooks/epa_lab/show, notebooks/epa_lab/stage, notebooks/run_stage.py, requirements.txt]
+       epa_tools/turns.py, epa_tools/verifier, notebooks/epa_lab/paper/figures.py,
+       notebooks/epa_lab/paper/printed.py, notebooks/epa_lab/report/experiment.py,
+       notebooks/epa_lab/report/plots.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+       notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/17_layouts.ipynb: *in_git
       - outputs/layouts.md: *in_git
@@ -243,10 +244,11 @@ stages:
        epa_core, epa_tools/bounds, epa_tools/certificates.py, epa_tools/compiled.py,
        epa_tools/components.py, epa_tools/files.py, epa_tools/inputs.py, epa_tools/interrupts.py,
        epa_tools/minimize, epa_tools/orderings, epa_tools/run.py, epa_tools/threshold.py,
-       epa_tools/verifier, epa_tools/weighted, notebooks/epa_lab/show, notebooks/epa_lab/stage,
-       notebooks/epa_lab/study/stored.py, notebooks/epa_lab/weighted/checked.py,
-       notebooks/epa_lab/weighted/findings.py, notebooks/epa_lab/weighted/instances.py,
-       notebooks/epa_lab/weighted/rivals.py, notebooks/run_stage.py, requirements.txt]
+       epa_tools/turns.py, epa_tools/verifier, epa_tools/weighted, notebooks/epa_lab/show,
+       notebooks/epa_lab/stage, notebooks/epa_lab/study/stored.py,
+       notebooks/epa_lab/weighted/checked.py, notebooks/epa_lab/weighted/findings.py,
+       notebooks/epa_lab/weighted/instances.py, notebooks/epa_lab/weighted/rivals.py,
+       notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/20_weighted.ipynb: *in_git
       - outputs/weighted.md: *in_git

@@ -45,7 +45,7 @@ class _Plane(NamedTuple):
     offset: float
 
     def at(self, multipliers: Floats) -> float:
-        return self.slope @ multipliers + self.offset
+        return float(self.slope @ multipliers + self.offset)
 
 
 class BundleMaster:

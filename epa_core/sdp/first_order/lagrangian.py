@@ -87,7 +87,7 @@ class Lagrangian:
         pull -= vectors * radial[:, None]  # a point can only move along the sphere
         by_u = 2 * shrink * pull[:, :-1]
         by_level = 1 - z[: self._m].sum()
-        return value, np.append(by_u, by_level)
+        return float(value), np.append(by_u, by_level)
 
     def _precondition(self, gradient: Floats) -> Floats:
         by_u, by_level = self._split(gradient)

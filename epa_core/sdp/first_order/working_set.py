@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epa_core.arrays import Floats
 from epa_core.graph import Graph
@@ -53,7 +54,7 @@ class WorkingSet:
         padded[self.edges] = weights
         return padded
 
-    def boost(self, lagging: Floats) -> None:
+    def boost(self, lagging: NDArray[np.bool_]) -> None:
         """Raise the penalties that `lagging` marks, and let the others fall back."""
         self.boosts = np.clip(self.boosts * np.where(lagging, _BOOST, _DECAY), 1, _MOST_BOOST)
 
