@@ -14,7 +14,7 @@ from epa_tools.formats.tables.header import chosen_columns, first_row
 from epa_tools.formats.tables.reading import Fit, Reading
 from epa_tools.formats.tables.split import HEAD, table_of
 from epa_tools.formats.tables.table import Table
-from epa_tools.formats.tables.totals import TOTAL, are_totals, holds_sums, place_of_totals
+from epa_tools.formats.tables.totals import TOTAL, are_totals, place_of_totals, without_totals
 
 
 def propose(source: Source, table: Table) -> Iterator[Reading]:
@@ -118,7 +118,7 @@ def read(source: Source) -> Entries:
     source.check_entries(grid.height * grid.width)
     source.check_shape(grid.height, grid.height)
     _check_gaps(source, table, grid)
-    rows, columns = _without_totals(source, grid)
+    rows, columns = without_totals(source, grid)
     source.check_shape(len(rows), len(columns), grid.body[0].line)
     labels, columns = _align(source, grid, rows, columns, table.lines[0])
     rough = grid.values[np.ix_(rows, columns)]
@@ -175,37 +175,6 @@ def _check_gaps(source: Source, table: Table, grid: Grid) -> None:
         if not named and "" in fields:
             # Without names, an empty row or column of the matrix looks like a margin.
             raise source.error("a cell is empty; write 0, or name the rows and columns", line)
-
-
-def _without_totals(source: Source, grid: Grid) -> tuple[list[int], list[int]]:
-    """The rows and the columns that are vertices."""
-    rows = list(range(grid.height))
-    # With the columns in the order of the rows, the totals' own names meet.
-    columns = matching(grid.side or [], grid.top or []) or []
-    columns += range(len(columns), grid.width)
-    surplus = grid.height - grid.width
-    if min(grid.height, grid.width) < 2 or abs(surplus) > 1:
-        return rows, columns
-    values = grid.values[:, columns]
-    top = [grid.top[j] for j in columns if j < len(grid.top)] if grid.top else []
-    side = grid.side or []
-    names = (side if surplus > 0 else top if surplus else top or side) or [""]
-    k = place_of_totals(names) if any(names) else -1
-    if surplus:
-        summed = holds_sums(values if surplus > 0 else values.T, k).all()
-        stands_alone = (names[k] or source.columns) and names[k] not in (
-            top if surplus > 0 else side
-        )
-        if not (stands_alone and (summed or TOTAL.fullmatch(names[k]))):
-            return rows, columns
-    elif not are_totals(values, k, names[k]):
-        return rows, columns
-    if surplus >= 0:
-        rows.pop(k)
-    if surplus <= 0:
-        columns.pop(k)
-    source.notice(f"{names[k][:40]!r} was taken as totals, and not as a vertex")
-    return rows, columns
 
 
 def _align(

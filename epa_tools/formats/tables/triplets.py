@@ -10,6 +10,7 @@ from epa_tools.formats.errors import GraphFileError
 from epa_tools.formats.numerals import number
 from epa_tools.formats.source import Source
 from epa_tools.formats.tables.ends import usual_ends
+from epa_tools.formats.tables.nodes import is_mesh
 from epa_tools.formats.tables.reading import Fit, Reading
 from epa_tools.formats.tables.size import Size, claimed_size, filled, stated_size
 from epa_tools.formats.tables.split import table_of
@@ -29,6 +30,8 @@ def propose(source: Source, table: Table) -> Iterator[Reading]:
         listed = width < 3 or source.suffix in (".edgelist", ".edges", ".el", ".gwt")
         yield Reading("edgelist" if listed else "triplets", Fit.CERTAIN)
         yield Reading("edgelist", Fit.POSSIBLE, (0, 1), header=True)
+        if filled(table, 0) == [str(table.height - 1)] and _holds_triangles(table.part(1)):
+            yield Reading("elements", Fit.CERTAIN, doubt="the first row may count triangles")
     elif counted := _counts_labelled_edges(table):
         yield Reading(
             "edgelist", counted, (0, 1), header=True, doubt="the first row may count them"
@@ -36,6 +39,10 @@ def propose(source: Source, table: Table) -> Iterator[Reading]:
     elif width == 3 and (fit := _fit_without_size(source, table)) is not None:
         doubt = "in a matrix, a zero is no edge and an unused index is a vertex"
         yield Reading("triplets", fit, doubt=doubt if fit else "")
+
+
+def _holds_triangles(body: Table) -> bool:
+    return body.width == 3 and body.wholes(0, 1, 2) is not None and is_mesh(body, [0, 1, 2])
 
 
 def _claims_a_size(source: Source, table: Table) -> bool:

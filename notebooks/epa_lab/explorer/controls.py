@@ -145,7 +145,8 @@ def _described(offer: Offer) -> str:
     graph = offer.graph
     first = ", ".join(f"{u} - {v}" for u, v in offer.first_edges(_EDGES_SHOWN))
     fill = f", with {offer.flags.fill} as the fill" if offer.flags.fill else ""
-    sizes = f"{graph.n:,} vertices, {graph.m:,} edges, {offer.components:,} component(s)"
+    parts = "connected" if offer.components == 1 else f"{offer.components:,} components"
+    sizes = f"{graph.n:,} vertices, {graph.m:,} edges, {parts}"
     return printable(f"{graph.read_as}{fill}: {sizes}; {first[:_LONGEST_SHOWN]}, ...")
 
 

@@ -76,6 +76,7 @@ def test_what_is_certain(read, name, text, expected):
         ("10 20 50\n10 50 40\n20 60 50\n", "5: 10-20 10-40 10-50 20-50 20-60 40-50 50-60"),
         ("E1 N1 N2 N3\nE2 N3 N2 N4\n", "4: N1-N2 N1-N3 N2-N3 N2-N4 N3-N4"),
         ("Var1,Var2,value\n1,V1,0\n2,V1,5\n1,V2,5\n2,V2,0\n", "2: 1-2"),
+        ("4\n1 2 3\n4 2 1\n2 4 3\n3 4 1\n", "4: 1-2 1-3 1-4 2-3 2-4 3-4"),
         ("10 1 2 5 4\n20 2 3 6\n30 2 6 5\n", MIXED),
         ("# weight from to\n1 2 3\n2 3 4\n1 4 5\n", "4: 2-3 3-4 4-5"),
         (long_form("", "0 1 NA 1 0 2 NA 2 0"), "3: a-b b-c"),
@@ -95,6 +96,31 @@ def test_what_is_in_doubt_is_offered(read, text, expected):
         read(text, "a.txt")
     offers = {summary(offer.graph): offer.flags for offer in refusal.value.offers}
     assert summary(read(text, "a.txt", **offers[expected]._asdict())) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "read_as", "remedy", "meant"),
+    [
+        (
+            "2,1,7\n3,1,8\n4,2,8\n5,3,7\n",
+            "5: 1-2 1-3 2-4 3-5",
+            {"columns": [2, 3]},
+            "5: 1-7 1-8 2-8 3-7",
+        ),
+        ("0,1\n5,6\n6,7\n", "5: 0-1 5-6 6-7", {"header": True}, "3: 5-6 6-7"),
+        (
+            "1 2 0\n2 5 .5\n5 7 .5\n7 1 .5\n",
+            "4: 1-2 1-7 2-5 5-7",
+            {"format": "long"},
+            "4: 1-7 2-5 5-7",
+        ),
+        ("1 2\n", "2: 1-2", {"format": "bipartite"}, "2: left 1-right 2"),
+        (",a,b,c\na,0,1,5\nb,1,0,2\nc,5,2,0\n", "3: a-b a-c b-c", {"fill": 5}, "3: a-b b-c"),
+    ],
+)
+def test_a_spelling_with_two_meanings_and_its_remedy(read, text, read_as, remedy, meant):
+    assert summary(read(text, "a.txt")) == read_as
+    assert summary(read(text, "a.txt", **remedy)) == meant
 
 
 def test_a_stray_word_does_not_make_a_long_form_a_complete_graph(read):
