@@ -47,7 +47,7 @@ def middle_cut_sdp(
 ) -> MiddleCut:
     """Minimise <L + price ww', XX'> over points X on the sphere, and prove the bound."""
     n = graph.n
-    price = _BALANCE * np.average(graph.degrees, weights=weights) / (weights @ weights)
+    price = float(_BALANCE * np.average(graph.degrees, weights=weights) / (weights @ weights))
 
     def forces(flat: Floats) -> tuple[Floats, Floats, Floats]:
         """The points, their multipliers u, and the gradient in `flat`."""

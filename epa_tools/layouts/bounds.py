@@ -25,7 +25,7 @@ from epa_tools.run import Record
 _ROUTING_WORK_PER_ITEM = 100_000
 _MOST_ROUTING_WORK = 1_000_000_000  # about 10 s
 _OBSTRUCTION_WORK = 300_000_000
-_MOST_EXHAUSTIVE_WORK = 100_000_000  # at any effort: a call has no look at the clock
+_MOST_EXHAUSTIVE_WORK = 100_000_000  # at any effort, so that the verifier can repeat the search
 
 # Sweeps of routing, as `routing.py` counts them.
 _START_SWEEPS = 55  # for each of the first weights
@@ -104,15 +104,15 @@ class Prover:
 
     def by_exact_beam(self, width: int, work: int, keep: Callable[[Ints], object]) -> None:
         """Bisect for the greatest width under `width` that is ruled out on the whole component."""
-        record, graph = self._record, self._graph
+        record = self._record
+        graph = self._graph
         # Up to degree three, the modified cutwidth plus one is the topological bandwidth.
         proves = not self._modified or graph.degrees.max() <= 3
         beam = widest_beam(graph.n, min(work, _MOST_EXHAUSTIVE_WORK))
         low, high = record.bound.value, width
         while beam and low < high and not record.satisfied:
-            record.report()
             target = (low + high - 1) // 2
-            outcome = extend(Network.of(graph, self._modified), target, beam)
+            outcome = extend(Network.of(graph, self._modified), target, beam, tick=record.report)
             if outcome.order is not None:
                 keep(outcome.order)
             if outcome.order is not None or not outcome.exhaustive:
@@ -135,7 +135,8 @@ class Prover:
 
     def by_routing(self, order: Ints) -> None:
         """Climb from a few weights. Try the best in the middle-cut SDP, and in a long routing."""
-        record, graph = self._record, self._graph
+        record = self._record
+        graph = self._graph
         effort = record.run.effort
         work = effort * min(_ROUTING_WORK_PER_ITEM * (graph.n + graph.m), _MOST_ROUTING_WORK)
         region = self._affordable_region(order, work)
@@ -159,7 +160,8 @@ class Prover:
 
     def by_obstruction(self, order: Ints) -> None:
         """Try to prove the order optimal, and failing that bisect for what can be proved."""
-        record, graph = self._record, self._graph
+        record = self._record
+        graph = self._graph
         closeness = regions.spread(graph, self._weights, _FOCUS)
         importance = closeness * graph.degrees  # a vertex of low degree is cheap to lose
         region = regions.greatest(closeness / graph.degrees, obstructions.MOST_VERTICES)
@@ -214,7 +216,11 @@ class Prover:
 
 
 def _first_weights(graph: Graph) -> Iterator[Floats]:
-    """For routing to climb from, the most often useful first. The numbering is the best order."""
-    yield regions.in_dense_parts(graph)
+    """For routing to climb from. The numbering is the best order.
+
+    A large graph can afford only the first. It leaves no vertex out, since a short climb cannot
+    bring one back.
+    """
     yield graph.degrees.astype(float)
+    yield regions.in_dense_parts(graph)
     yield regions.near_widest_cut(graph, np.arange(graph.n))

@@ -13,7 +13,7 @@ from epa_tools.layouts.nested import straighten, straightening_work
 from epa_tools.layouts.prefixes import Network, extend, widest_beam
 
 # Work is in the units of `anneal`. An item is a vertex or an edge.
-_ATTEMPT_WORK = 100_000_000  # the most, since a call of the beam has no look at the clock
+_ATTEMPT_WORK = 100_000_000  # the most; more work buys more attempts, each with new settings
 _LEAST_ANNEALING = 300  # for each item; with less, annealing only disturbs a start
 _BEAM_SHARE = 0.4
 _BEAM_FAILURES = 2  # one from each end; they share the beam's work
@@ -97,12 +97,11 @@ class Improver:
         network = Network.of(graph, self._modified)
         failures = 0
         while beam and failures < _BEAM_FAILURES and not self._satisfied():
-            self._tick()
             order = order[::-1].copy()
             width = cut_width(graph, order, self._modified)
             places = (invert(order) + self._rng.random(graph.n)) / graph.n
             guide = self._draw(_GUIDANCE) * width * places
-            found = extend(network, width - 1, beam, guide).order
+            found = extend(network, width - 1, beam, guide, self._tick).order
             if found is None:
                 failures += 1
             else:

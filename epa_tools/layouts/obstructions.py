@@ -67,7 +67,7 @@ class Shrinker:
             shrunk = history[-1]
             if len(shrunk.kept) > _EXACT_VERTICES:
                 return None
-            outcome = extend(self._network(shrunk), target, _EXACT_BEAM)
+            outcome = extend(self._network(shrunk), target, _EXACT_BEAM, tick=self._tick)
             self.work -= outcome.work
             if outcome.order is not None:
                 self._go_back(history, outcome.order, target)
@@ -109,8 +109,9 @@ class Shrinker:
 
     def _go_back(self, history: list[_Shrunk], order: Ints | None, target: int) -> None:
         """The tests missed this order. Let it guide them, and undo removals until they fail."""
-        self._places = [self._places[0], *self._places[1:][2 - _GUIDES :], self._places[0].copy()]
-        places = self._places[-1]
+        best, *missed = self._places
+        places = best.copy()
+        self._places = [best, *[*missed, places][1 - _GUIDES :]]
         while order is not None:
             shrunk = history.pop()
             if not history:
@@ -146,7 +147,6 @@ class Shrinker:
 
     def _test(self, shrunk: _Shrunk, target: int) -> Ints | None:
         """An order within the target, if a narrow beam finds one along a guide or at random."""
-        self._tick()
         network = self._network(shrunk)
         beam = max(_LEAST_TEST_BEAM, _TEST_SETS // network.n)
         guides = []
@@ -154,7 +154,7 @@ class Shrinker:
             pull = _GUIDANCE * target * invert(np.argsort(places[shrunk.kept])) / network.n
             guides += [pull, pull.max() - pull]
         for guide in [*guides, self._rng.random(network.n)]:
-            outcome = extend(network, target, beam, guide)
+            outcome = extend(network, target, beam, guide, self._tick)
             self.work -= outcome.work + _WORK_PER_TEST
             if outcome.order is not None or outcome.exhaustive:
                 break

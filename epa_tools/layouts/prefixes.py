@@ -11,6 +11,7 @@ placed, less those to the set. Each layer gives the next in three steps:
 A search that never has to select is exhaustive: if it fails, no order meets the target.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,10 @@ MOST_VERTICES = 4000  # each set costs a pass over all vertices, and gains have 
 _PLACED = 2**14  # added to the gain of a vertex in the set, to tell it from the others
 _HIGHEST_GAIN = _PLACED // 2  # above every degree, and below the gain of every placed vertex
 _SLOTS = 16  # for each set of a layer, in the table that spots a set offered twice
+_BACKLOG = 2  # beams of offers that may pile up, so that selection is rare
+_SCANS_PER_WORK = 4  # vertices that are looked at for one unit of work, as `anneal` counts it
+_OFFERS_WORK = 100  # for handling the offers of one set
+_WORK_PER_TICK = 10_000_000  # about a twentieth of a second
 _HALVINGS = 14  # of the range of ranks, to select; a sort takes far longer to compile
 
 
@@ -31,7 +36,12 @@ class Network(NamedTuple):
     """A graph, in which edges may be parallel, and the measure of its orders.
 
     The width at a vertex is the mean of the cuts on its two sides, plus half of its `surplus`.
-    If `counts_gaps`, no cut may exceed the target either.
+    If `counts_gaps`, no cut may exceed the target either. The surplus has two uses:
+
+    - In an obstruction it is the number of the vertex's edges that were left out. Each would be
+      in one of those two cuts.
+    - The two cuts count an edge over the vertex twice, and one at the vertex once. So with a
+      surplus of 2 less the degree, the width is the number of edges over the vertex, plus one.
     """
 
     starts: Ints
@@ -64,6 +74,7 @@ class _Rules(NamedTuple):
     guide: Floats  # what each vertex adds to the rank of a set, besides its gain
     keys: Ints  # the hash of a set is the exclusive or of its vertices' keys
     may_select: bool
+    sets_per_tick: int
 
 
 class _Layer(NamedTuple):
@@ -91,10 +102,28 @@ class _Offers(NamedTuple):
     ranks: Floats
     seen: Ints  # by hash, the latest move that led to a set, or -1
 
+    @classmethod
+    def empty(cls, beam: int, n: int) -> "_Offers":
+        room = _BACKLOG * beam + n  # one set makes up to n offers
+        return cls(
+            moves=np.empty(room, np.int64),
+            ranks=np.empty(room),
+            seen=np.empty(_SLOTS * beam, np.int64),
+        )
+
+
+class _Reached(NamedTuple):
+    """How far a search has come."""
+
+    length: int  # of the prefixes in the latest layer
+    sets: int  # in that layer; 0 once the search has failed
+    all_sets: int  # in all layers
+    exhaustive: bool
+
 
 def work_per_set(n: int) -> int:
     """In the units of `anneal`: a pass over the vertices, and the handling of the set's offers."""
-    return n // 4 + 100
+    return n // _SCANS_PER_WORK + _OFFERS_WORK
 
 
 def widest_beam(n: int, work: float) -> int:
@@ -102,11 +131,17 @@ def widest_beam(n: int, work: float) -> int:
     return int(work / (n * work_per_set(n))) if n <= MOST_VERTICES else 0
 
 
-def extend(network: Network, target: int, beam: int, guide: Floats | None = None) -> Outcome:
+def extend(
+    network: Network,
+    target: int,
+    beam: int,
+    guide: Floats | None = None,
+    tick: Callable[[], object] = lambda: None,
+) -> Outcome:
     """Look for an order within `target`, with at most `beam` sets in a layer.
 
     The rank of a set is its cut plus its sum of `guide`. Without a guide the search is for a
-    proof, and gives up when it would have to select.
+    proof, and gives up when it would have to select. `tick` gives the clock its turn.
     """
     n = network.n
     rules = _Rules(
@@ -115,57 +150,73 @@ def extend(network: Network, target: int, beam: int, guide: Floats | None = None
         guide=np.zeros(n) if guide is None else guide,
         keys=np.random.default_rng(0).integers(2**62, size=n),
         may_select=guide is not None,
+        sets_per_tick=_WORK_PER_TICK // work_per_set(n),
     )
-    first = _Layer.empty(beam, n)
-    first.gains[0] = np.diff(network.starts)  # the empty set
-    room = 2 * beam + n  # selection waits for twice the beam, and one set makes up to n offers
-    offers = _Offers(np.empty(room, np.int64), np.empty(room), np.empty(_SLOTS * beam, np.int64))
+    even = _Layer.empty(beam, n)  # the layers of even and of odd size take turns in two stores
+    odd = _Layer.empty(beam, n)
+    even.gains[0] = np.diff(network.starts)  # the empty set, to which a vertex adds its degree
+    offers = _Offers.empty(beam, n)
     history = np.empty((n, beam), np.int64)
-    found, exhaustive, sets = _search(network, rules, first, _Layer.empty(beam, n), offers, history)
-    return Outcome(_trace_back(history) if found else None, exhaustive, sets * work_per_set(n))
+    reached = _Reached(length=0, sets=1, all_sets=1, exhaustive=True)
+    while reached.sets and reached.length < n:
+        tick()
+        layer, spare = (odd, even) if reached.length % 2 else (even, odd)
+        reached = _Reached(*_advance(network, rules, layer, spare, offers, history, reached))
+    order = _trace_back(history) if reached.sets else None
+    return Outcome(order, reached.exhaustive, reached.all_sets * work_per_set(n))
 
 
 def _trace_back(history: Ints) -> Ints:
-    """`history[size, s]` is the move that made row s of the layer after that size."""
+    """`history[p, s]` is the move that filled place p, and so made row s of the next layer."""
     n = len(history)
     order = np.empty(n, np.int64)
     row = 0
-    for size in reversed(range(n)):
-        row, order[size] = divmod(history[size, row], n)
+    for place in reversed(range(n)):
+        row, order[place] = divmod(history[place, row], n)
     return order
 
 
 @loop
-def _search(
-    network: Network, rules: _Rules, layer: _Layer, spare: _Layer, offers: _Offers, history: Ints
-) -> tuple[bool, bool, int]:
-    """Whether the full set was reached, whether no set was dropped, and the number of sets."""
+def _advance(
+    network: Network, rules: _Rules, layer: _Layer, spare: _Layer,
+    offers: _Offers, history: Ints, reached: _Reached,
+) -> tuple[int, int, int, bool]:  # fmt: skip
+    """Make layers until the search ends or the clock is due. Returns what is then `_Reached`."""
     n, beam = history.shape
-    count = 1
-    total = 1
-    exhaustive = True
-    for size in range(n):
-        for slot in range(len(offers.seen)):
-            offers.seen[slot] = -1
-        offered = 0
-        bar = np.inf  # an offer of this rank or more would not be selected
-        for row in range(count):
-            offered = _offer(network, rules, layer, row, bar, offers, offered)
-            is_last = row == count - 1
-            if offered > (beam if is_last else 2 * beam):
-                if not rules.may_select:
-                    return False, False, total + offered
-                offered, bar = _select(offers, offered, beam)
-                exhaustive = False
-        if offered == 0:
-            return False, exhaustive, total
-        for k in range(offered):
-            history[size, k] = offers.moves[k]
+    length, sets, all_sets, exhaustive = reached
+    while sets and length < n and all_sets - reached.all_sets < rules.sets_per_tick:
+        sets, overflowed = _gather(network, rules, layer, sets, offers, beam)
+        all_sets += sets
+        exhaustive &= not overflowed
+        if overflowed and not rules.may_select:
+            return length, 0, all_sets, False
+        for k in range(sets):
+            history[length, k] = offers.moves[k]
             _place(network, rules, layer, offers, k, spare)
         layer, spare = spare, layer
-        count = offered
-        total += count
-    return True, exhaustive, total
+        length += 1
+    return length, sets, all_sets, exhaustive
+
+
+@step
+def _gather(
+    network: Network, rules: _Rules, layer: _Layer, sets: int, offers: _Offers, beam: int
+) -> tuple[int, bool]:
+    """Offer and select for a whole layer. Returns the offers left, and whether they overflowed."""
+    for slot in range(len(offers.seen)):
+        offers.seen[slot] = -1
+    offered = 0
+    overflowed = False
+    bar = np.inf  # an offer of this rank or more would not be selected
+    for row in range(sets):
+        offered = _offer(network, rules, layer, row, bar, offers, offered)
+        is_last = row == sets - 1
+        if offered > (beam if is_last else _BACKLOG * beam):
+            overflowed = True
+            if not rules.may_select:
+                break
+            offered, bar = _select(offers, offered, beam)
+    return offered, overflowed
 
 
 @step
@@ -176,7 +227,7 @@ def _offer(
     """Append the offers of one set, and return how many there are now."""
     n = len(network.surplus)
     free = _free_vertex(network, rules, layer, row)
-    first, end = (0, n) if free < 0 else (free, free + 1)
+    first, end = (0, n) if free < 0 else (free, free + 1)  # all vertices, or the free one alone
     # A quick test that most vertices fail: placed, too wide a cut, or hopeless in rank.
     most_gain = int(min(_HIGHEST_GAIN, rules.highest_cut - layer.cut[row], bar - layer.rank[row]))
     for v in range(max(first, 0), end):  # so Numba need not allow for a negative index
@@ -235,7 +286,7 @@ def _select(offers: _Offers, offered: int, beam: int) -> tuple[int, float]:
     bar = _bar(offers.ranks, offered, beam)
     kept = 0
     for k in range(offered):
-        offers.moves[kept] = offers.moves[k]
+        offers.moves[kept] = offers.moves[k]  # overwritten unless it counts, which spares a branch
         offers.ranks[kept] = offers.ranks[k]
         kept += offers.ranks[k] <= bar and kept < beam
     return kept, bar
@@ -244,7 +295,8 @@ def _select(offers: _Offers, offered: int, beam: int) -> tuple[int, float]:
 @step
 def _bar(ranks: Floats, offered: int, beam: int) -> float:
     """By bisection, about the highest rank that at most `beam` offers stay within."""
-    low, high = np.inf, -np.inf
+    low = np.inf
+    high = -np.inf
     for k in range(offered):
         low = min(low, ranks[k])
         high = max(high, ranks[k])

@@ -33,7 +33,7 @@ def in_dense_parts(graph: Graph) -> Floats:
         walks += graph.adjacency @ walks
         walks /= walks.max()
     dense = greatest(walks, max(2, int(_DENSE_SHARE * graph.n)))
-    return np.bincount(dense, graph.degrees[dense], graph.n)
+    return np.bincount(dense, graph.degrees[dense], graph.n).astype(float)
 
 
 def near_widest_cut(graph: Graph, order: Ints) -> Floats:

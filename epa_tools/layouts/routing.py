@@ -43,6 +43,7 @@ _HEAVIEST = 0.15  # of all weight: the vertex that stands in the halving gap cou
 _LIGHTEST = 1e-3  # of the mean weight, so that a vertex can come back
 _WEIGHT_UNITS = 5  # whole weights sum to this times w; finer ones only lengthen the certificate
 _SOURCE_SHARE = 0.75  # the least that a source sends, as a share of what would choke it
+_LARGEST_FLOW = 2**30  # the verifier takes no more, and flows have 32 bits
 _MOST_FLOWS = 2**24  # sources times edges, for memory
 
 
@@ -134,8 +135,8 @@ class Router:
         graph = self._graph
         whole = np.bincount(self._sample(weights, _WEIGHT_UNITS * self._width), minlength=graph.n)
         sources, rates = self._sources(weights)
-        # No flow can pass the total weight times the number of trees, and it has 32 bits.
-        rounds = min(self._rounds(sweeps), 2**30 // (int(whole.sum()) * self._round) or 1)
+        # No flow can pass the total weight times the number of trees.
+        rounds = min(self._rounds(sweeps), _LARGEST_FLOW // (int(whole.sum()) * self._round) or 1)
         growth = _RECORDING_GROWTH / np.sqrt(sweeps)
         for _ in range(int(_WARM_UP * rounds)):
             self._route(rates, whole, growth)

@@ -57,7 +57,8 @@ class CutSearch:
 
     def run(self) -> None:
         """The cheap means come first, since they often suffice."""
-        record, prover = self._record, self._prover
+        record = self._record
+        prover = self._prover
         prover.by_core()
         if record.satisfied:
             return
@@ -84,7 +85,8 @@ class CutSearch:
         return [spectral, self._prover.by_middle_cut(everyone, np.ones_like(everyone))]
 
     def _projections(self, embeddings: list[Floats]) -> Iterator[Ints]:
-        graph, record = self._graph, self._record
+        graph = self._graph
+        record = self._record
         affordable = self._work / (_START_WORK * (graph.n + graph.m))
         count = max(2, int(min(_STARTS * record.run.effort**0.5, affordable)))
         for k, seed in enumerate(record.run.rng.integers(2**62, size=count)):

@@ -33,7 +33,7 @@ class Subdivider:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
         self._plain = Components(graph)  # the best order of each without subdividing
-        widths = np.inf
+        widths = self._plain.sizes  # above any bandwidth
         for order in (np.arange(graph.n), *classic_orders(graph, self._plain.of_vertex)):
             self._plain.offer(order, self._bandwidths)
             widths = np.minimum(widths, _widths(graph, self._grouped(order), self._plain.firsts))
@@ -47,7 +47,8 @@ class Subdivider:
 
     def layout(self, order: Ints) -> tuple[Graph, Ints]:
         """The subdivided graph and its order. A component gets new vertices only if it must."""
-        graph, plain = self._graph, self._plain
+        graph = self._graph
+        plain = self._plain
         order = self._grouped(order)
         plain.offer(order, self._bandwidths)
         width = np.minimum(_widths(graph, order, plain.firsts), plain.widths).max()

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from epa_tools.verifier import all_below, require
-from epa_tools.verifier.definite import require_definite
+from epa_tools.verifier.definite import require_definite, require_dense_fits
 from epa_tools.verifier.prefixes import lifted, require_no_order
 from epa_tools.verifier.routing import checked_routing
 
-_MOST_DENSE_VERTICES = 10_000
+_HEAVIEST = 2**25  # its square is the largest term
 _LARGEST_TERM = 2**50  # of an entry of the middle cut's matrix, so that their sum is exact
 
 
@@ -36,11 +36,12 @@ def check_middle_cut(
 ) -> None:
     """M = scale L + price ww' - Diag u is positive definite, but x'Mx <= 0 at the halving gap."""
     n = graph.shape[0]
-    require(n <= _MOST_DENSE_VERTICES, "the subgraph is too large for a dense matrix")
+    require_dense_fits(n)
     shapes = (weights.shape, multipliers.shape, price.shape, scale.shape)
     require(shapes == ((n,), (n,), (), ()), "the arrays do not fit")
-    price, scale = int(price), int(scale)
-    require(all_below(weights, 2**25) and price >= 0 and scale > 0, "a weight is out of range")
+    price = int(price)
+    scale = int(scale)
+    require(all_below(weights, _HEAVIEST) and price >= 0 and scale > 0, "a weight is out of range")
     heaviest = int(weights.max())
     terms = (scale * n, price * max(heaviest, 1) ** 2, *map(abs, multipliers.tolist()))
     require(max(terms) < _LARGEST_TERM, "the weights are too large")

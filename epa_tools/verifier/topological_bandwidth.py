@@ -16,7 +16,7 @@ def check_degree(graph: Any, width: int) -> None:
 
 
 def check_core(graph: Any, width: int) -> None:
-    """Whichever vertex comes first, its edges leave the `width` places after it too few."""
+    """Each edge of the first old vertex needs one of the `width` places after it."""
     require(int(np.diff(graph.indptr).min()) > width, "the least degree is too low")
 
 

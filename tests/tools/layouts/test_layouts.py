@@ -2,19 +2,29 @@
 
 import itertools
 import math
+import signal
 
 import networkx as nx
 import numpy as np
 import pytest
+from layout_reference import exact_cutwidth, subdivision_exists
+from reference import bandwidth as exact_bandwidth
 
 from epa_core import TooLargeError
 from epa_core.graph import as_graph
 from epa_core.labelling import invert
-from epa_tools import minimize_cutwidth, minimize_edge_bandwidth, minimize_topological_bandwidth
+from epa_tools import (
+    minimize_cutwidth,
+    minimize_edge_bandwidth,
+    minimize_topological_bandwidth,
+    save_certificate,
+    verify_certificate,
+)
 from epa_tools.layouts import prefixes
 from epa_tools.layouts.annealing import anneal
 from epa_tools.layouts.bisection import bisection_sdp, prove_middle_cut
 from epa_tools.layouts.cuts import cuts
+from epa_tools.layouts.nested import straighten
 from epa_tools.layouts.subdivision import subdivide
 
 FUNCTIONS = [minimize_cutwidth, minimize_edge_bandwidth, minimize_topological_bandwidth]
@@ -26,45 +36,6 @@ def shuffled(graph, seed=0):
     mixed.add_nodes_from(nodes[k] for k in np.random.default_rng(seed).permutation(len(nodes)))
     mixed.add_edges_from(graph.edges)
     return mixed
-
-
-def spans(graph):
-    """The two ends of every edge, in every order."""
-    graph = as_graph(graph)
-    places = np.array(list(itertools.permutations(range(graph.n))), np.int8)[:, graph.edges]
-    return places.min(axis=2), places.max(axis=2)
-
-
-def exact_cutwidth(graph, modified=False):
-    first, last = spans(graph)
-    over = [((first + modified <= p) & (p < last)).sum(axis=1) for p in range(len(graph))]
-    return np.max(over, axis=0).min()
-
-
-def exact_bandwidth(graph):
-    first, last = spans(graph)
-    return (last - first).max(axis=1, initial=0).min()
-
-
-def subdivision_exists(graph, width):
-    """Try every way to fill the next place. An open edge is its age and the vertex it ends at."""
-    stack, seen = [(frozenset(), ())], set()
-    while stack:
-        placed, waiting = state = stack.pop()
-        if state in seen or any(age > width for age, _ in waiting):
-            continue
-        if len(placed) == len(graph):
-            return True
-        seen.add(state)
-        older = [(age + 1, end) for age, end in waiting]
-        for k, (_, end) in enumerate(older):
-            stack.append((placed, tuple(sorted([*older[:k], (1, end), *older[k + 1 :]]))))
-        for v in set(graph) - placed:
-            kept = [edge for edge in older if edge[1] != v]
-            stack.append(
-                (placed | {v}, tuple(sorted(kept + [(1, u) for u in set(graph[v]) - placed])))
-            )
-    return False
 
 
 def measured(function, graph, result):
@@ -127,6 +98,33 @@ def test_an_exhaustive_beam_decides_a_target(modified):
 def test_a_beam_that_overflows_proves_nothing():
     network = prefixes.Network.of(as_graph(nx.hypercube_graph(5)))
     assert prefixes.extend(network, 20, 5)[:2] == (None, False)
+
+
+def test_a_beam_gives_the_same_answer_however_often_it_looks_at_the_clock(monkeypatch):
+    network, ticks = prefixes.Network.of(as_graph(nx.hypercube_graph(4))), []
+    at_once = prefixes.extend(network, 10, 3000)
+    monkeypatch.setattr(prefixes, "_WORK_PER_TICK", prefixes.work_per_set(16))
+    by_layers = prefixes.extend(network, 10, 3000, tick=lambda: ticks.append(None))
+    assert by_layers.order.tolist() == at_once.order.tolist()
+    assert by_layers[1:] == at_once[1:]
+    assert len(ticks) == 16
+
+
+def test_nested_cuts_straighten_a_slanted_front():
+    grid = nx.grid_2d_graph(20, 60)
+    graph, order = as_graph(grid), np.argsort([row + column for row, column in grid], kind="stable")
+    found, rng = order, np.random.default_rng(0)
+    for _ in range(5):
+        found = straighten(graph, found, False, rng, lambda: None)
+    assert sorted(found) == list(range(graph.n))
+    assert cuts(graph, order).max() >= 38
+    assert cuts(graph, found).max() == 21
+
+
+def test_a_torus_that_affords_one_routing_gets_most_of_its_bound():
+    result = minimize_cutwidth(shuffled(torus(30, 30)), effort=0.1)
+    assert result.bound_source == "routing"
+    assert 0.8 * 62 <= result.lower_bound <= result.width == 62
 
 
 def test_annealing_narrows_a_random_order():
@@ -230,6 +228,21 @@ def test_a_run_cut_short_returns_a_valid_layout(function):
     assert (late.status, stopped.status) == ("time limit", "interrupted")
     assert measured(function, graph, late) == late.width
     assert measured(function, graph, stopped) == stopped.width <= seen[-1].bandwidth < late.width
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
+def test_ctrl_c_leaves_a_layout_of_every_component_and_a_proof(function, tmp_path):
+    graph = nx.disjoint_union_all(nx.random_regular_graph(3, 60, seed=k) for k in range(3))
+
+    def press(progress):
+        if progress.done > 0.2:
+            signal.raise_signal(signal.SIGINT)
+
+    result = function(graph, time_limit=1000, effort=0.1, callback=press)
+    assert result.status == "interrupted"
+    assert measured(function, graph, result) == result.width
+    save_certificate(result, tmp_path / "proof")
+    assert verify_certificate(tmp_path / "proof", graph, result.objective) == result.lower_bound
 
 
 @pytest.mark.parametrize("function", FUNCTIONS)
