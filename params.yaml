@@ -135,7 +135,7 @@ ordering_speed:
   mesh_sizes: [20, 100, 1000, 10000, 100000, 1000000]
   seed: 0
 
-# This section belongs to notebooks/cutwidth/dvc.yaml.
+# The next two sections belong to notebooks/cutwidth/dvc.yaml, which `make study-cutwidth` runs.
 
 cutwidth:
   folder: matrices/cutwidth  # see docs/layouts.md
@@ -143,6 +143,13 @@ cutwidth:
   seed: 0
   effort: 2.0
   scheduler: ""  # the address of a Dask scheduler, or nothing for this machine
+
+cutwidth_large:
+  folder: matrices/large  # see docs/large.md
+  names: []  # none means every third of the 31 by size, from the largest down
+  lattices: [[25, 25], [50, 50], [50, 200], [100, 100]]  # each as a grid and as a torus
+  seed: 0
+  effort: 1.0
 
 # This section belongs to notebooks/harwell_boeing/dvc.yaml, which `make study` runs.
 

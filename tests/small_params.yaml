@@ -16,6 +16,7 @@ certificates: {tol: 1e-5}
 own_matrix: {networks: [karate_club], mesh_vertices: 30, effort: 0.1, seed: 0}
 layouts: {instances: [P_3_4, T_2_3], projections: 20, tol: 0.1, work: 10000, seeds: 1}
 cutwidth: {folder: data, names: [sample_mesh], seed: 0, effort: 0.05, scheduler: ""}
+cutwidth_large: {folder: data, names: [sample_mesh], lattices: [[3, 4]], seed: 0, effort: 0.05}
 benchmark:
   {methods: [auto, interior, sdpa], tol: 1e-3, cap: 100, sparse_instances: [T_2_3], sdpa_cap: 100,
    other_instances: [], mesh_sizes: [10], paper_tables: [2], large: [{instance: mesh_20, tol: 0.1, cap: 100}]}

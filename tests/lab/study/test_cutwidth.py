@@ -1,12 +1,22 @@
 """The CMPLIB study, on graphs made here."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import networkx as nx
 import pandas as pd
 import pytest
 from scipy.io import mmwrite
 
-from epa_lab.study import cutwidth
+from epa_lab.stage.parameters import ParameterError
+from epa_lab.study import cutwidth, cutwidth_large, measure
 from epa_lab.study.task import Task
+
+
+@pytest.fixture(autouse=True)
+def without_warming_up(monkeypatch):
+    monkeypatch.setattr(cutwidth, "load_kernels", lambda: None)
+    monkeypatch.setattr(cutwidth_large, "_load_kernels", lambda: None)
+    monkeypatch.setattr(cutwidth_large, "ProcessPoolExecutor", ThreadPoolExecutor)
 
 
 def write(path, graph):
@@ -42,3 +52,36 @@ def test_a_published_mean_stands_only_beside_a_whole_set():
     means = cutwidth.by_set(table)
     assert means.best_known["grid"] == 11.56
     assert pd.isna(means.best_known["harwell_boeing"])
+
+
+@pytest.mark.parametrize(
+    ("module", "more"), [(cutwidth, {"scheduler": ""}), (cutwidth_large, {"lattices": [[5, 3]]})]
+)
+def test_a_recheck_verifies_the_stored_certificates(clone, module, more):
+    name = module.__name__.rpartition(".")[2]
+    parameters = {"folder": "matrices", "names": ["cube", "007"], "seed": 1, "effort": 0.1}
+    results = measure.run(name, parameters | more, clone / "outputs")
+    table = results.table()
+    assert table.width.tolist()[-2:] == table.lower_bound.tolist()[-2:] == [10, 4]
+    if module is cutwidth_large:
+        assert table.width.tolist()[:2] == table.optimum.tolist()[:2] == [4, 8]
+
+    def failures():
+        found = module.recheck(results, clone / "matrices")
+        return [(each.kind, each.subject) for each in found if each.verdict != "holds"]
+
+    assert failures() == []
+    folder = clone / "outputs" / name / "certificates"
+    (folder / "007.npz").write_bytes((folder / "cube.npz").read_bytes())
+    assert failures() == [("certificates", "007")]
+
+
+def test_the_large_sample_reaches_the_largest_matrix():
+    names = cutwidth_large.sampled_names()
+    assert (len(names), names[0], names[-1]) == (11, "can_1054", "mdual")
+
+
+@pytest.mark.parametrize("sides", [[2, 9], [4], 4, [4.5, 5]])
+def test_a_lattice_without_a_formula_is_refused(sides, tmp_path):
+    with pytest.raises(ParameterError, match="two sides of at least 3"):
+        cutwidth_large.measure(tmp_path, [], [sides], 0, 1)
