@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from epa_tools.formats.declared import arrays, numbered, structured
 from epa_tools.formats.declared.harwell_boeing import read_harwell_boeing
+from epa_tools.formats.declared.matpower import read_matpower
 from epa_tools.formats.declared.matrix_market import read_matrix_market
 from epa_tools.formats.declared.meshes import abaqus, gmsh, library, surfaces, vtk
 from epa_tools.formats.declared.pajek import read_pajek
@@ -82,6 +83,9 @@ _DECLARED = {
     "npy": Format("a NumPy array", arrays.read_npy, "npy", takes=("fill",)),
     "mat": Format("a MAT-file", arrays.read_mat, takes=("fill",)),
     "petsc": Format("PETSc's dump", read_petsc, signature=r"^row 0:( *\(|\nrow 1:)|^zzz = \["),
+    "matpower": Format(
+        "a MATPOWER case", read_matpower, signature=r"^function mpc\b|^mpc\.(bus|branch) *= *\["
+    ),
     "dimacs": Format(
         "DIMACS", numbered.read_dimacs, "col|clq|dimacs", r"^p\s+(edges?|col|sp)\s+\d+\s+\d+$"
     ),

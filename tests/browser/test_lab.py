@@ -171,6 +171,7 @@ def test_names_and_labels_stay_text(page, screenshot):
 
 
 def test_long_work_shows_progress_and_can_be_stopped(page, screenshot):
+    page.get_by_label("Solver", exact=True).select_option("interior")  # slow on this tree
     page.get_by_label("Graph", exact=True).select_option("tree")
     expect(page.get_by_text("tree (2, 6)")).to_be_visible()
     enter(page, "Size", "3, 6")

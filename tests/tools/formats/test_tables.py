@@ -123,6 +123,15 @@ def test_a_spelling_with_two_meanings_and_its_remedy(read, text, read_as, remedy
     assert summary(read(text, "a.txt", **remedy)) == meant
 
 
+def test_a_matpower_case(read):
+    buses = "function mpc = tiny\nmpc.bus = [\n\t1\t3;\n\t5\t1;\n\t7\t1; 9, 1\n];\n"
+    branches = "mpc.branch = [ % [p.u.]\n\t1\t5\t0.1;\n%\t1\t9\t0.1;\n\t7\t5\t0.2;\n];\n"
+    assert summary(read(buses + branches, "case.m")) == "4: 1-5 5-7"
+    assert summary(read(branches, "case.m")) == "3: 1-5 5-7"
+    with pytest.raises(GraphFileError, match="bus 8, which is not defined"):
+        read(buses + branches.replace("7", "8"), "case.m")
+
+
 def test_a_stray_word_does_not_make_a_long_form_a_complete_graph(read):
     rows = [f"{u},{v},{int(abs(u - v) == 1)}\n" for u in range(4) for v in range(4)]
     rows[2] = "0,2,#DIV/0!\n"
