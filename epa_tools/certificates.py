@@ -35,7 +35,7 @@ def save_certificate(result: Result, path: _Path, name: str = "graph") -> float:
 
 
 @overload
-def verify_certificate(
+def verify_certificate(  # type: ignore[overload-overlap]  # any bandwidth is a whole number
     path: _Path, graph: GraphSource, objective: Literal["bandwidth"] = ...
 ) -> int: ...
 @overload

@@ -2,7 +2,9 @@
 
 import math
 import signal
+import sys
 import threading
+import traceback
 from types import SimpleNamespace
 
 import networkx as nx
@@ -154,6 +156,32 @@ def test_three_meshes_come_as_far_as_one_with_three_times_the_reports(clock):
     alone = minimize_bandwidth(one, time_limit=60, effort=0.3, callback=tick).bandwidth
     shared = minimize_bandwidth(three, time_limit=180, effort=0.3, callback=tick).bandwidth
     assert shared <= 1.05 * alone < 0.8 * classic
+
+
+SMALL_PHASES = """ball_bounds _level_orders _mend _annealed branch _minimise _projections
+    _solve_separation tournament"""
+LARGE_PHASES = """_quick_answer spectral_embedding ball_bounds covering_bound _settle solve
+    _eigenvalue dissect check_inertia _swap"""
+
+
+@pytest.mark.parametrize(
+    ("network", "effort", "phases"),
+    [
+        (nx.hypercube_graph(7), 0.3, SMALL_PHASES),
+        (nx.random_regular_graph(4, 1300, seed=0), 0.02, LARGE_PHASES),
+    ],
+    ids=["small", "large"],
+)
+def test_each_phase_looks_at_the_clock(monkeypatch, network, effort, phases):
+    callers = set()
+
+    def monotonic():
+        callers.update(frame.f_code.co_name for frame, _ in traceback.walk_stack(sys._getframe()))
+        return 0
+
+    monkeypatch.setattr(run, "monotonic", monotonic)
+    minimize_bandwidth(network, time_limit=1, effort=effort)
+    assert set(phases.split()) - callers == set()
 
 
 def test_widths_may_be_floats_and_a_bound_keeps_its_witness_and_its_vertices(clock):
