@@ -33,7 +33,8 @@ def cholesky(matrix: Floats, *, clean: bool = True) -> Floats | None:
     """The lower factor, with zeros above it if `clean`. None if there is no finite one."""
     factor, failed = linalg.lapack.dpotrf(matrix.T, lower=True, clean=clean)
     # A diagonal entry is computed from all others in its row, so it shows their NaN or overflow.
-    return None if failed or not math.isfinite(factor.trace()) else factor
+    # The built-in sum, since on a small matrix `trace` costs nearly as much as the factor.
+    return None if failed or not math.isfinite(sum(factor.diagonal().tolist())) else factor
 
 
 def is_definite(matrix: Floats) -> bool:
