@@ -37,7 +37,7 @@ def suspected_fill(values: Floats) -> str | None:
 
 def _is_common(values: Floats, value: float) -> bool:
     """Whether it fills a good part of the matrix, and more than one pair with its mirror image."""
-    return np.count_nonzero(values == value) > max(_OFTEN * len(values), 2)
+    return int(np.count_nonzero(values == value)) > max(_OFTEN * len(values), 2)
 
 
 def is_fill(source: Source, values: Floats, off_diagonal: np.ndarray) -> np.ndarray:

@@ -160,7 +160,7 @@ def shown_ends(names: list[str], ends: Pair) -> str:
 def vertices_of(source: Source, body: Table, ends: Pair) -> Vertices:
     """The two vertices of every row."""
     vertices = body.vertices(*ends)
-    for i in np.flatnonzero((vertices.indices == ABSENT).any(axis=1)):
+    for i in np.flatnonzero((vertices.indices == ABSENT).any(axis=1)).tolist():
         found = " ".join(body.row(i))[:40]
         raise source.error(f"expected two vertices, found {found!r}", body.lines[i])
     if body.attributes and body.width > 2 and not source.columns:

@@ -67,7 +67,7 @@ class Ends:
     @cached_property
     def repeats(self) -> float:
         """The share of rows that are parallel edges, or loops that do not make a diagonal."""
-        parallel = len(self.pairs) - count_distinct(self.pairs @ [self.n, 1])
+        parallel = len(self.pairs) - count_distinct(self.pairs[:, 0] * self.n + self.pairs[:, 1])
         return (parallel + (0 if self.has_diagonal else self.loops)) / max(len(self.pairs), 1)
 
     @cached_property

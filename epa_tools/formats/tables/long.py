@@ -70,7 +70,8 @@ def _lists_all_pairs(ends: Ends) -> bool:
     least = _NEARLY_ALL * ends.n * (ends.n - 1) / 2
     if len(ends.pairs) < least:
         return False
-    return count_distinct(np.sort(ends.pairs) @ [ends.n, 1]) - ends.loops >= least
+    lesser, greater = np.sort(ends.pairs).T
+    return count_distinct(lesser * ends.n + greater) - ends.loops >= least
 
 
 def _values(column: Column) -> Floats | None:

@@ -78,7 +78,7 @@ def _counted(rows: list[list[str]], cut_short: bool = False) -> list[list[str]] 
     first = list(filter(None, rows[0]))
     n = vertex_number(first[1] if len(first) == 4 and first[0] == "0" else " ".join(first))
     words = (word for row in rows[1:] for word in row if word)
-    lists = []
+    lists: list[list[str]] = []
     for vertex in words:
         count = vertex_number(next(words, ""))
         if n is None or count is None or not 0 <= count <= n:

@@ -115,7 +115,8 @@ def triplets(source: Source, size: Size | None) -> Entries:
         parts = [np.column_stack(parts).astype(float).view(complex).ravel()]
     sized = "their stated size" if size else "the largest index as their size"
     how = f"{'triplets' if parts else 'index pairs'} counted from {base}, with {sized}"
-    return assemble(n, pairs - base, *parts)._replace(index_base=base, how=how)
+    values = parts[0] if parts else None
+    return assemble(n, pairs - base, values)._replace(index_base=base, how=how)
 
 
 def _indices(source: Source, body: Table) -> Ints:
