@@ -100,6 +100,7 @@ NAMES = {
         "crowded_sets": "epa_tools.bounds.pool",
         "excess_over_level": "epa_tools.bounds.pool",
     },
+    "epa_tools.formats.source": {"plain_text": "epa_tools.formats.decoding"},
     "epa_tools.formats.tables.triplets": {"read_petsc": "epa_tools.formats.declared.petsc"},
     "epa_tools.layouts.cuts": {"anneal": "epa_tools.layouts.annealing"},
     "epa_tools.layouts.minimize": {"MAX_NEW_VERTICES": "epa_tools.layouts.topological"},
