@@ -12,7 +12,6 @@ steps reach most vertices, and the branching search is weak.
 """
 
 import math
-from collections import deque
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -22,6 +21,7 @@ from scipy import linalg
 
 from epa_core.arrays import Floats, Ints
 from epa_core.graph import Graph
+from epa_core.sdp.first_order.anderson import Anderson
 from epa_core.sdp.first_order.simplex import simplex_level
 from epa_tools.orderings.traversal import distances_from
 
@@ -29,7 +29,6 @@ _PENALTY_PER_VERTEX = 0.007  # the splitting's penalty grows with n, as the eige
 _VERTICES_OVER_DIAGONAL = 10  # of the first M; `certify` raises its diagonal if that is too low
 _RELAXATION = 1.5  # times the plain move; longer moves go faster, and from 2 need not converge
 _MEMORY = 6  # steps that the extrapolation mixes; each takes four matrices of order n
-_DAMPING = 1e-4  # of the last move's square: successive moves become nearly parallel
 _SCALES = (8, 16, 32, 64, 256)  # M is stored in whole multiples of one over these
 _ROOM = 0.5  # of one such multiple, left at both ends of the spectrum for the verifier's rounding
 # If the first share of all pairs is close, the SDP proves about the second share of what the true
@@ -114,9 +113,10 @@ class SeparationSDP:
 
     def steps(self) -> Iterator[None]:
         """Each step costs two eigendecompositions, in single precision."""
-        mixture = _Mixture()
+        accelerator = Anderson(self._state.size, _MEMORY, self._state.dtype)
         while True:
-            self._state = mixture.next(self._state, _RELAXATION * self._move())
+            move = _RELAXATION * self._move()
+            self._state = accelerator.next(self._state.ravel(), move.ravel()).reshape(move.shape)
             yield
 
     def certify(self) -> SeparationBound:
@@ -134,37 +134,6 @@ class SeparationSDP:
         signed = _semidefinite_part(_centred(signed))
         correction = self._dual() - (both - signed) * self._close
         return np.array([both + correction, signed - correction]) - self._state
-
-
-class _Mixture:
-    """Anderson's extrapolation in single precision, damped, and never stepping back.
-
-    The core's `Anderson` would serve too, but takes other steps. The stored bounds come from these.
-    """
-
-    def __init__(self) -> None:
-        self._moves: deque[Floats] = deque(maxlen=_MEMORY)
-        self._targets: deque[Floats] = deque(maxlen=_MEMORY)  # where each move would have led
-        self._products = np.zeros((0, 0))  # of the moves, in pairs
-
-    def next(self, state: Floats, move: Floats) -> Any:
-        """The mixture of the recent targets for which that of their moves is shortest."""
-        self._remember(move, state + move)
-        count = len(self._moves)
-        damping = _DAMPING * self._products[-1, -1] + np.finfo(np.float32).tiny
-        shares = np.linalg.solve(self._products + damping * np.eye(count), np.ones(count))
-        shares = (shares / shares.sum()).astype(np.float32)
-        return sum(share * target for share, target in zip(shares, self._targets, strict=True))
-
-    def _remember(self, move: Floats, target: Floats) -> None:
-        if len(self._moves) == _MEMORY:
-            self._products = self._products[1:, 1:]
-        self._moves.append(move)
-        self._targets.append(target)
-        # Single precision can add up a row, but not a whole matrix.
-        latest = [np.vecdot(move, other).sum(dtype=float) for other in self._moves]
-        self._products = np.pad(self._products, (0, 1))
-        self._products[-1] = self._products[:, -1] = latest
 
 
 def _semidefinite_part(matrix: Floats, trace: int | None = None) -> Floats:

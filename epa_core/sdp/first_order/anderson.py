@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from epa_core.arrays import Floats
 
@@ -23,10 +24,10 @@ class _Iteration(NamedTuple):
 class Anderson:
     """Extrapolates from the last few moves, and takes a step back when that made things worse."""
 
-    def __init__(self, size: int, memory: int = MEMORY) -> None:
+    def __init__(self, size: int, memory: int = MEMORY, dtype: DTypeLike = float) -> None:
         # Differences between successive iterations. A new one overwrites the oldest.
-        self._move_changes = np.empty((memory, size))
-        self._image_changes = np.empty((memory, size))
+        self._move_changes = np.empty((memory, size), dtype)
+        self._image_changes = np.empty((memory, size), dtype)
         self._products = np.zeros((memory, memory))  # of the changes in the move, in pairs
         self._count = 0
         self._last: _Iteration | None = None
@@ -42,7 +43,8 @@ class Anderson:
             self._last = None
             return last.image
         used = self._remember(last, this)
-        return this.image - self._shares(move, used) @ self._image_changes[:used]
+        shares = self._shares(move, used).astype(move.dtype)
+        return this.image - shares @ self._image_changes[:used]
 
     def _remember(self, last: _Iteration, this: _Iteration) -> int:
         """Store the change between them. Returns how many changes are stored."""
@@ -59,6 +61,6 @@ class Anderson:
     def _shares(self, move: Floats, used: int) -> Floats:
         """The combination of the stored changes that cancels most of `move`."""
         products = self._products[:used, :used]
-        ridge = _RIDGE_OF_CHANGES * np.trace(products) + _RIDGE_OF_MOVE * (move @ move)
+        ridge = _RIDGE_OF_CHANGES * np.trace(products) + _RIDGE_OF_MOVE * float(move @ move)
         ridge += _LEAST_RIDGE
         return np.linalg.solve(products + ridge * np.eye(used), self._move_changes[:used] @ move)
