@@ -51,24 +51,24 @@ def anneal(
     graph: WeightedGraph, start: Ints, rng: np.random.Generator, work: int
 ) -> Iterator[tuple[float, Ints]]:
     """Yields often: the share of the work that is done, and the best order so far."""
-    best, width = start, graph.width(start)
+    best = start
+    width = graph.width(start)
     order = unsigned(start)
     position = invert(start).astype(np.int32)
     jumps = _jumps(graph.n)
     slices = 1 + work // (_STAGES * _SLICE)
-    schedule = zip(
-        np.linspace(*_TARGETS, _STAGES), np.geomspace(*_TEMPERATURES, _STAGES), strict=True
-    )
-    for stage, (target, temperature) in enumerate(schedule, 1):
+    work_per_slice = work // (_STAGES * slices)
+    targets = np.linspace(*_TARGETS, _STAGES)
+    temperatures = np.geomspace(*_TEMPERATURES, _STAGES)
+    for stage, (target, temperature) in enumerate(zip(targets, temperatures, strict=True), 1):
         limits = _limits_below(graph, target * width)
         draws = _Draws(jumps, rng.exponential(temperature, 2**_THRESHOLD_BITS))
         for _ in range(slices):
-            _sweep(
-                limits, order, position, draws, int(rng.integers(2**62)), work // (_STAGES * slices)
-            )
-            reached = graph.width(order)
-            if reached < width:
-                best, width = order.astype(np.int64), reached
+            _sweep(limits, order, position, draws, int(rng.integers(2**62)), work_per_slice)
+            current = order.astype(np.int64)
+            if (reached := graph.width(current)) < width:
+                best = current
+                width = reached
             yield stage / _STAGES, best
 
 

@@ -119,7 +119,7 @@ def magnitudes(source: GraphSource) -> sparse.csr_array:
 
 def _check_size_of_matrix(source: object) -> None:
     """An array says how many rows it has, so it can be refused before it is converted."""
-    shape = getattr(source, "shape", ())
+    shape: tuple[int, ...] = getattr(source, "shape", ())
     if len(shape) == 2 and shape[0] == shape[1]:
         _check_size(shape[0], 0)
 
