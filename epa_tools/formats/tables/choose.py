@@ -31,6 +31,7 @@ def choose_reading(source: Source, format: str | None) -> Choice:
     if best_fit >= Fit.NAMED:  # what nothing speaks for is not worth an offer then
         formats = {trial.reading.format for trial in contenders}
         rest = [reading for reading in rest if reading.fit or reading.format in formats] + _UNMARKED
+        rest.sort(key=lambda reading: reading.format not in formats)
     elif len(contenders) > 1 and table_of(source).height > HEAD:  # nor the time, in a long table
         rest = []
     # Any two columns can be read as edges, so that says the least.

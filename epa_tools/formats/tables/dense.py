@@ -25,9 +25,10 @@ def propose(source: Source, table: Table) -> Iterator[Reading]:
         yield Reading("dense", Fit.POSSIBLE, range(1, table.width), header=True)
     if grid.is_square:
         yield from _variants(source, table, grid, fit)
-    elif table.height <= table.width and (columns := _columns_of_a_matrix(table)):
+    elif table.height <= table.width:
         doubt = "some of the columns make a matrix"
-        yield Reading("dense", max(fit, Fit.SUSPECTED), columns, doubt=doubt)
+        for columns in filter(None, [_named_columns(table), _square_among_words(table)]):
+            yield Reading("dense", max(fit, Fit.SUSPECTED), columns, doubt=doubt)
 
 
 def _fit(source: Source, table: Table, grid: Grid) -> Fit:
@@ -89,24 +90,28 @@ def _variants(source: Source, table: Table, grid: Grid, fit: Fit) -> Iterator[Re
         yield Reading("dense", fit, fill=fill, doubt=f"{fill} may stand for no edge")
 
 
-def _columns_of_a_matrix(table: Table) -> list[int]:
-    """A column of names and the columns that it names, or else a square of values among words."""
+def _named_columns(table: Table) -> list[int]:
+    """A column of names, and the columns that it names."""
     header = first_row(table)
     body = table.part(1)
-    columns = [body.column(k).words for k in range(len(header))]
-    for k, words in enumerate(map(set, columns)):
+    for k in range(len(header)):
+        words = set(body.column(k).words)
         named = [j for j, name in enumerate(header) if j != k and name in words]
         if len(words) == len({header[j] for j in named}) == len(named) == body.height > 2:
             return [k, *named]
-    values = {k: list(map(cell, words)) for k, words in enumerate(columns)}
-    kept = [
-        k
-        for k in values
-        if None not in values[k] or (k == 0 and len(set(columns[0])) == body.height)
-    ]
+    return []
+
+
+def _square_among_words(table: Table) -> list[int]:
+    """The columns of values after any names, if they make a square that is sparse or wide."""
+    body = table.part(1)
+    values = [list(map(cell, body.column(k).words)) for k in range(len(first_row(table)))]
+    has_names = len(set(body.column(0).words)) == body.height
+    kept = [k for k, column in enumerate(values) if None not in column or (k == 0 and has_names)]
     blanks = sum(value in (0, np.inf) for k in kept for value in values[k])
-    is_square = abs(len(kept) - table.height) <= 1 and len(kept) < len(header)
-    return kept if is_square and blanks > SPARSE * len(kept) * body.height else []
+    is_square = abs(len(kept) - table.height) <= 1 and len(kept) < len(values)
+    is_sparse = blanks > SPARSE * len(kept) * body.height
+    return kept if is_square and (is_sparse or len(kept) > WIDEST_EDGES + 1) else []
 
 
 def read(source: Source) -> Entries:

@@ -31,6 +31,8 @@ def propose(source: Source, table: Table) -> Iterator[Reading]:
             yield Reading(
                 "adjlist", Fit.SUSPECTED, header=role or None, doubt="they differ in length"
             )
+        elif table.is_ragged and table.width > 3 and _has_more_neighbours(table.part(0, HEAD)):
+            yield Reading("adjlist", Fit.SUSPECTED, doubt="they differ in length")
         elif table.width > 2 and fit < Fit.NAMED and _has_more_neighbours(start):
             doubt = "a third column may hold vertices"
             yield Reading("adjlist", Fit.SUSPECTED, header=role or None, doubt=doubt)

@@ -13,6 +13,9 @@ from spellings import is_right, spelling
 
 from epa_tools import GraphFileError, read_graph
 
+# Spellings that arise once in thousands, such as names of rows and columns that match in part.
+RARE_SEEDS = (8507, 11236, 12872, 13308, 13639, 13640, 14005, 15416, 16007)
+
 
 def is_whole(field):
     return str(field).isdigit()
@@ -47,7 +50,7 @@ def outcome(seed, folder):
 
 
 def test_a_saved_graph_is_read_or_offered(tmp_path):
-    outcomes = {seed: outcome(seed, tmp_path) for seed in range(300)}
+    outcomes = {seed: outcome(seed, tmp_path) for seed in [*range(300), *RARE_SEEDS]}
     faults = ("misread", "refused, without the right offer")
     assert {seed: found for seed, found in outcomes.items() if found in faults} == {}
     assert Counter(outcomes.values())["read"] > len(outcomes) / 2
