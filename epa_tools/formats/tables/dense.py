@@ -103,7 +103,7 @@ def _named_columns(table: Table) -> list[int]:
 
 
 def _square_among_words(table: Table) -> list[int]:
-    """The columns of values after any names, if they make a square that is sparse or wide."""
+    """The columns of values after any names, if they make a sparse, wide or numbered square."""
     body = table.part(1)
     values = [list(map(cell, body.column(k).words)) for k in range(len(first_row(table)))]
     has_names = len(set(body.column(0).words)) == body.height
@@ -111,7 +111,8 @@ def _square_among_words(table: Table) -> list[int]:
     blanks = sum(value in (0, np.inf) for k in kept for value in values[k])
     is_square = abs(len(kept) - table.height) <= 1 and len(kept) < len(values)
     is_sparse = blanks > SPARSE * len(kept) * body.height
-    return kept if is_square and (is_sparse or len(kept) > WIDEST_EDGES + 1) else []
+    is_numbered = len(kept) > 3 and counts_up([first_row(table)[k] for k in kept])
+    return kept if is_square and (is_sparse or is_numbered or len(kept) > WIDEST_EDGES + 1) else []
 
 
 def read(source: Source) -> Entries:

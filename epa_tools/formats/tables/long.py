@@ -38,9 +38,10 @@ def _readings(source: Source, table: Table, ends: Ends, fit: Fit) -> Iterator[Re
     if body.width < 3 or len(ends.pairs) < body.height:
         return
     complete = _lists_all_pairs(ends)
+    renamed = len(_on_one_set(body.vertices(*ends.columns)).labels) < ends.n
     if complete and not source.columns:
         others = [k for k in range(body.width) if k not in ends.columns]
-    elif complete or ends.names[:1] == ("row",) or (ends.has_diagonal and not ends.repeats):
+    elif complete or renamed or _is_like_triplets(ends):
         names = header.first_row(table) if ends.names else []
         others = [edges.weight_column(source, table, ends.columns, names)]
     else:
@@ -51,13 +52,17 @@ def _readings(source: Source, table: Table, ends: Ends, fit: Fit) -> Iterator[Re
         values = _values(body.column(k)) if k < body.width else None
         if values is not None and not ascends(body.column(k).first_words):
             fill = suspected_fill(values[off_diagonal]) if complete else None
-            if fill or not values[off_diagonal].all():
+            if fill or renamed or not values[off_diagonal].all():
                 fills[k] = fill
     # Only a matrix lists every pair and the whole diagonal.
     if complete and ends.loops == ends.n and fit >= Fit.LIKELY and list(fills.values()) == [None]:
         fit = Fit.CERTAIN
     for k, fill in fills.items():
         yield Reading("long", fit, (*ends.columns, k), fill=fill, doubt=_DOUBT)
+
+
+def _is_like_triplets(ends: Ends) -> bool:
+    return ends.names[:1] == ("row",) or (ends.has_diagonal and not ends.repeats)
 
 
 def _lists_all_pairs(ends: Ends) -> bool:

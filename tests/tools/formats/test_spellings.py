@@ -9,12 +9,13 @@ from collections import Counter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pytest
 from spellings import is_right, spelling
 
 from epa_tools import GraphFileError, read_graph
 
 # Spellings that arise once in thousands, such as names of rows and columns that match in part.
-RARE_SEEDS = (8507, 11236, 12872, 13308, 13639, 13640, 14005, 15416, 16007)
+RARE_SEEDS = (8507, 11236, 12872, 13308, 13639, 13640, 14005, 15416, 15535, 16007, 19292)
 
 
 def is_whole(field):
@@ -54,6 +55,16 @@ def test_a_saved_graph_is_read_or_offered(tmp_path):
     faults = ("misread", "refused, without the right offer")
     assert {seed: found for seed, found in outcomes.items() if found in faults} == {}
     assert Counter(outcomes.values())["read"] > len(outcomes) / 2
+
+
+@pytest.mark.parametrize("far", [0, 0.25])
+def test_a_melted_triangle_with_rs_column_names_is_not_two_sets_of_vertices(far, tmp_path):
+    rows = [f"{i},V{j},{1 if j - i < 2 else far}\n" for j in range(1, 9) for i in range(1, j + 1)]
+    (tmp_path / "melt.csv").write_text("".join(["Var1,Var2,value\n", *rows]))
+    with pytest.raises(GraphFileError) as refusal:
+        read_graph(tmp_path / "melt.csv")
+    first = refusal.value.offers[0].graph
+    assert (first.n, first.m) == (8, 28 if far else 7)
 
 
 if __name__ == "__main__":
