@@ -221,9 +221,7 @@ stages:
        epa_core, epa_tools/bounds, epa_tools/compiled.py, epa_tools/components.py,
        epa_tools/files.py, epa_tools/inputs.py, epa_tools/interrupts.py, epa_tools/layouts,
        epa_tools/minimize, epa_tools/orderings, epa_tools/run.py, epa_tools/threshold.py,
-       epa_tools/turns.py, epa_tools/verifier, notebooks/epa_lab/paper/figures.py,
-       notebooks/epa_lab/paper/printed.py, notebooks/epa_lab/report/experiment.py,
-       notebooks/epa_lab/report/plots.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
+       epa_tools/turns.py, epa_tools/verifier, notebooks/epa_lab/show, notebooks/epa_lab/stage,
        notebooks/run_stage.py, requirements.txt]
     outs:
       - outputs/notebooks/17_layouts.ipynb: *in_git
@@ -368,7 +366,7 @@ stages:
     cmd: python notebooks/run_stage.py notebooks/19_cutwidth.ipynb
     deps:
       [notebooks/19_cutwidth.ipynb, outputs/records/cutwidth.json, outputs/cutwidth/results.csv,
-       data/cutwidth.csv,
+       outputs/records/cutwidth_large.json, outputs/cutwidth_large/results.csv, data/cutwidth.csv,
        epa_tools/files.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
        notebooks/epa_lab/study/cutwidth_findings.py, notebooks/epa_lab/study/stored.py,
        notebooks/run_stage.py, requirements.txt]
@@ -379,7 +377,10 @@ stages:
       - outputs/tables/cutwidth.tex: *in_git
       - outputs/figures/cutwidth.png: *in_git
       - outputs/figures/cutwidth.svg: *in_git
+      - outputs/figures/cutwidth_large.png: *in_git
+      - outputs/figures/cutwidth_large.svg: *in_git
       - outputs/cutwidth/headlines.md: *in_git
+      - outputs/cutwidth/large.md: *in_git
       - outputs/cutwidth/sdp.md: *in_git
 
   article:

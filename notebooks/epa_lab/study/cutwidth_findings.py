@@ -1,5 +1,6 @@
-"""What the stored results on CMPLIB show, beside the published means."""
+"""What the stored results on CMPLIB and on large graphs show, beside the published means."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -17,6 +18,14 @@ PUBLISHED_MEANS = pd.DataFrame(
     },
     index=["small", "grid", "harwell_boeing"],
 )
+_ARGUMENTS = {
+    "routing": ("Routing", "o"),
+    "search": ("Exhaustive search", "s"),
+    "sdp": ("Middle-cut SDP", "^"),
+    "core": ("Core", "D"),
+    "degree": ("Degree", "v"),
+}
+_KINDS = {"matrix": ("Matrices", "o"), "grid": ("Grids", "s"), "torus": ("Tori", "^")}
 
 
 def instances() -> pd.DataFrame:
@@ -29,47 +38,103 @@ def by_set(table: pd.DataFrame) -> pd.DataFrame:
     groups = table.assign(proven=table.width == table.lower_bound).groupby("set", sort=False)
     means = groups[["spectral", "sdp", "width", "lower_bound", "seconds"]].mean()
     means = means.assign(size=groups.size(), proven=groups.proven.sum(), most=groups.seconds.max())
+    means["ratio"] = {name: _mean_ratio(rows) for name, rows in groups}
     complete = means["size"] == instances().set.value_counts().reindex(means.index)
     means = means.join(PUBLISHED_MEANS.reindex(means.index[complete]))
     return means.assign(title=means.index.map(SETS))
 
 
 def headlines(table: pd.DataFrame) -> str:
-    """For the README."""
-    grids = table[table.set == "grid"]
-    proven = (table.width == table.lower_bound).sum()
-    text = f"""For cutwidth, on {len(table)} benchmark graphs, we prove {proven} orderings optimal,
-        and meet the known optimum on {(grids.width == grids.published).sum()} of {len(grids)}
-        grids."""
+    """For the README and the article."""
+    matrices = _matrices(table)
+    if matrices.empty:
+        matrices = table
+    proven = (matrices.width == matrices.lower_bound).sum()
+    text = f"""On {len(matrices)} benchmark matrices, our cutwidths are typically
+        {_mean_ratio(matrices):.2f} times a proven lower bound, and {proven} are proven optimal."""
     means = by_set(table)
-    if means.best_known.notna().get("harwell_boeing", False):
-        matrices, row = table[table.set == "harwell_boeing"], means.loc["harwell_boeing"]
-        text += f""" On the {len(matrices)} real matrices our mean is {row.width:.2f}, against a
-            published {row.best_known:.2f} (second-hand). This is one seed, one matrix makes up
-            {matrices.width.max() / matrices.width.sum():.0%} of that mean, and
-            {matrices.tuning.sum()} were used in tuning."""
+    if means.best_known.notna().get("harwell_boeing", False) and "other" not in means.index:
+        ours, published = means.loc["harwell_boeing", ["width", "best_known"]]
+        text += f""" Their mean is {ours:.2f}, against a published {published:.2f} (quoted
+            second-hand); one matrix makes up {matrices.width.max() / matrices.width.sum():.0%} of
+            it. This is one seed, and the method was tuned on these matrices."""
     return tables.bullets(text)
 
 
 def effect_of_the_sdp(table: pd.DataFrame) -> str:
-    real = table[table.set.isin(["harwell_boeing", "other"])]
+    real = _matrices(table)
+    best = real.bound_source.value_counts()
     return tables.bullets(
         f"""Of {len(real)} matrices, a projection of the middle-cut SDP's embedding is narrower than
         one of the spectral embedding on {(real.sdp < real.spectral).sum()}, and wider on
         {(real.sdp > real.spectral).sum()}.""",
-        f"""The middle-cut SDP gives the best bound on {(real.bound_source == "sdp").sum()}. The
-        median bound is {(real.lower_bound / real.width).median():.0%} of the width.""",
+        f"""The middle-cut SDP gives the bound on {best.get("sdp", 0)}, a routing on
+        {best.get("routing", 0)}, and an exhaustive search on {best.get("search", 0)}. Of equal
+        bounds the first found counts.""",
     )
+
+
+def on_large_graphs(table: pd.DataFrame) -> str:
+    lattices = table[table.optimum.notna()]
+    matrices = table[table.optimum.isna()]
+    findings = []
+    if len(lattices):
+        findings.append(
+            f"""On {len(lattices)} shuffled grids and tori of up to {lattices.n.max():,} vertices,
+            {(lattices.width == lattices.optimum).sum()} widths are optimal. Each bound is at least
+            {(100 * lattices.lower_bound // lattices.optimum).min()}% of the optimum, in at most
+            {lattices.seconds.max():.0f} CPU-seconds."""
+        )
+    if len(matrices):
+        largest = matrices.loc[matrices.m.idxmax()]
+        findings.append(
+            f"""On {len(matrices)} large matrices, the width is {_mean_ratio(matrices):.2f} times
+            the bound (geometric mean), and at worst
+            {(matrices.width / matrices.lower_bound).max():.1f} times. The largest, with
+            {largest.m:,} edges, takes {largest.seconds:.0f} CPU-seconds and {largest.megabytes} MB.
+            All this is one seed, and grids and tori were used in tuning."""
+        )
+    return tables.bullets(*findings)
 
 
 def plot_starts_and_bounds(table: pd.DataFrame, starts: Axes, bounds: Axes) -> None:
     for name, rows in table.groupby("set", sort=False):
-        style = {"label": SETS[name], "s": 18, "alpha": 0.7}
-        starts.scatter(rows.spectral / rows.width, rows.sdp / rows.width, **style)
-        bounds.scatter(rows.m / rows.n, rows.lower_bound / rows.width, **style)
+        _dots(starts, rows.spectral / rows.width, rows.sdp / rows.width, SETS[name])
     starts.axline((1, 1), slope=1, color=plots.NEUTRAL, zorder=0.8)
     starts.set_xlabel("Spectral projection / final width")
     starts.set_ylabel("Middle-cut SDP's projection / final width")
     starts.legend()
-    bounds.set(xlabel="Edges for each vertex", xscale="log")
+    for source, rows in _matrices(table).groupby("bound_source"):
+        _dots(bounds, rows.width, rows.lower_bound / rows.width, *_ARGUMENTS[source])
+    bounds.set(xlabel="Width", xscale="log")
     bounds.set(ylabel="Lower bound / width", ylim=(0, 1.05))
+    if bounds.has_data():
+        bounds.legend(loc="lower right")
+
+
+def plot_large(table: pd.DataFrame, time: Axes, memory: Axes, gap: Axes) -> None:
+    for kind, rows in table.groupby("kind"):
+        _dots(time, rows.m, rows.seconds, *_KINDS[kind])
+        _dots(memory, rows.m, rows.megabytes, *_KINDS[kind])
+        _dots(gap, rows.m, rows.width / rows.lower_bound, *_KINDS[kind])
+    largest = table.loc[table.m.idxmax()]
+    edges = np.array([table.m.min(), largest.m])
+    time.plot(edges, largest.seconds * edges / largest.m, color=plots.NEUTRAL, zorder=0.8)
+    memory.plot(edges, largest.megabytes * edges / largest.m, color=plots.NEUTRAL, zorder=0.8)
+    time.set(xlabel="Edges", ylabel="CPU-seconds", xscale="log", yscale="log")
+    memory.set(xlabel="Edges", ylabel="Megabytes gained", xscale="log", yscale="log")
+    gap.set(xlabel="Edges", ylabel="Width / lower bound", xscale="log")
+    gap.legend()
+
+
+def _dots(ax: Axes, x: pd.Series, y: pd.Series, label: str, marker: str = "o") -> None:
+    ax.scatter(x, y, label=label, marker=marker, s=22, alpha=0.7)
+
+
+def _matrices(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table.set.isin(["harwell_boeing", "other"])]
+
+
+def _mean_ratio(table: pd.DataFrame) -> float:
+    """The geometric mean of the width over the bound."""
+    return float(np.exp(np.log(table.width / table.lower_bound).mean()))

@@ -5,11 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 import networkx as nx
 import pandas as pd
 import pytest
+from imports import ROOT
 from scipy.io import mmwrite
 
 from epa_lab.stage.parameters import ParameterError
-from epa_lab.study import cutwidth, cutwidth_large, measure
+from epa_lab.study import cutwidth, cutwidth_findings, cutwidth_large, measure, stored
 from epa_lab.study.task import Task
+from epa_tools.verifier import claims
 
 
 @pytest.fixture(autouse=True)
@@ -85,3 +87,20 @@ def test_the_large_sample_reaches_the_largest_matrix():
 def test_a_lattice_without_a_formula_is_refused(sides, tmp_path):
     with pytest.raises(ParameterError, match="two sides of at least 3"):
         cutwidth_large.measure(tmp_path, [], [sides], 0, 1)
+
+
+def test_the_headline_counts_proofs_and_takes_the_geometric_mean():
+    table = cutwidth.instances().assign(spectral=9, sdp=9, width=8, lower_bound=2, seconds=0)
+    table.loc[table.index[-29:], "lower_bound"] = 8
+    said = " ".join(cutwidth_findings.headlines(table).split())
+    assert f"typically {4 ** (2 / 3):.2f} times a proven lower bound, and 29 are proven" in said
+    assert "Their mean is 8.00, against a published 311.55" in said
+    assert "published" not in cutwidth_findings.headlines(table[:-1])
+
+
+def test_each_committed_bound_has_its_certificate():
+    results = stored.read("cutwidth", ROOT / "outputs")
+    assert not results.altered()
+    for row in results.table().itertuples():
+        claim, _ = claims.read(results.root / "cutwidth" / "certificates" / f"{row.name}.npz")
+        assert (claim["objective"], claim["bound"]) == ("cutwidth", row.lower_bound)
