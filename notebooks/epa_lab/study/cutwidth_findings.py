@@ -92,7 +92,7 @@ def on_large_graphs(table: pd.DataFrame) -> str:
             the bound (geometric mean), and at worst
             {(matrices.width / matrices.lower_bound).max():.1f} times. The largest, with
             {largest.m:,} edges, takes {largest.seconds:.0f} CPU-seconds and {largest.megabytes} MB.
-            All this is one seed, and grids and tori were used in tuning."""
+            All this is one seed, and some of these graphs were used in tuning."""
         )
     return tables.bullets(*findings)
 
