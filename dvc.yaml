@@ -238,7 +238,8 @@ stages:
     cmd: python notebooks/run_stage.py notebooks/20_weighted.ipynb weighted
     params: [weighted]
     deps:
-      [notebooks/20_weighted.ipynb,
+      [notebooks/20_weighted.ipynb, outputs/records/weighted_benchmark.json,
+       outputs/weighted_benchmark/results.csv,
        epa_core, epa_tools/bounds, epa_tools/certificates.py, epa_tools/compiled.py,
        epa_tools/components.py, epa_tools/files.py, epa_tools/inputs.py, epa_tools/interrupts.py,
        epa_tools/minimize, epa_tools/orderings, epa_tools/run.py, epa_tools/threshold.py,
