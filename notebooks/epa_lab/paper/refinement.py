@@ -48,7 +48,10 @@ def join(table: pd.DataFrame, searched: pd.DataFrame) -> pd.DataFrame:
     """Add the search's columns to a table, and fail if they contradict the true bandwidth."""
     table = table.join(searched.drop(columns=searched.columns.intersection(table.columns)))
     # The table's own SDP is solved more tightly than the one that starts the search.
-    table.loc[table.bound_beta > table.best_bound, "bound_source"] = "sdp"
+    by_lemma7 = table.bound_beta > table.best_bound
+    table["bound_source"] = table.bound_source.mask(by_lemma7, "sdp")
+    if "bound_program" in table:
+        table["bound_program"] = table.bound_program.mask(by_lemma7, "paper")
     table["best_bound"] = table[["best_bound", "bound_beta"]].max(axis=1)
     experiment.require_sandwich(table, "best_bound", "refined")
     return table

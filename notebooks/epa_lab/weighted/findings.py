@@ -2,20 +2,19 @@
 
 import numpy as np
 import pandas as pd
-from scipy.stats import gmean, sem
 
 _CLEAR = 2  # standard errors by which a mean must differ from zero to count as a difference
 
 
 def ratio(table: pd.DataFrame, column: str, over: str) -> float:
     """The geometric mean of one column over another."""
-    return float(gmean(table[column] / table[over]))
+    return float(np.exp(np.log(table[column] / table[over]).mean()))
 
 
 def effect(runs: pd.DataFrame, column: str, over: str) -> str:
     """The verb in "one start ... another", from runs that are paired in rows."""
     logs = np.log(runs[column] / runs[over])
-    if len(logs) < 2 or abs(logs.mean()) <= _CLEAR * sem(logs):
+    if len(logs) < 2 or abs(logs.mean()) <= _CLEAR * logs.sem():
         return "shows no clear gain over"
     change = float(np.expm1(logs.mean()))
     return f"gains {-change:.1%} over" if change < 0 else f"loses {change:.1%} to"
