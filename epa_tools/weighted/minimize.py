@@ -105,7 +105,7 @@ def minimize_weighted_bandwidth(
     drop_below: float = 0.0,
     callback: Callable[[Progress], object] | None = None,
 ) -> WeightedBandwidthResult:
-    """Order the rows so that the largest |w_ij| * |p_i - p_j| is small, with a proven lower bound.
+    """Order the rows so that the largest weight times length is small, with a proven lower bound.
 
     A weight is the larger magnitude of the entries ij and ji. The diagonal is ignored. If all
     weights are equal, the order is that of `minimize_bandwidth`.

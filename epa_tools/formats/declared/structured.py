@@ -17,6 +17,8 @@ _GML_TOKEN = re.compile(
 )
 _GML_BLOCKS = ("graph", "node", "edge")
 _GML_KEYS = ("id", "label", "source", "target", "directed")
+# Where weights may stand: in an edge, as a default for all edges, or as in the related GEXF.
+_XML_WEIGHTS = (".//{*}edge/*", "{*}key[@for='edge']/{*}default", ".//{*}edge[@weight]")
 
 
 def read_graph6(source: Source) -> Entries:
@@ -88,6 +90,6 @@ def read_graphml(source: Source) -> Entries:
     names = list(dict.fromkeys([*nodes, *(end for edge in edges for end in edge)]))
     if None in names:
         raise source.error("a node lacks its id, or an edge its source or target")
-    if root.find(".//{*}edge/{*}data") is not None:
+    if any(root.find(place) is not None for place in _XML_WEIGHTS):
         source.lose(UNREAD_WEIGHTS)
     return labelled(source, names, edges)
