@@ -7,12 +7,14 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 # Stages call `python`. This start-up line lets .venv/bin/dvc find .venv's without activation.
 FIND_OWN_PYTHON := import os, sys; \
   os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()])
+# The parts of `make test` share the cores, and BLAS's waiting threads would only spin.
+PYTEST := OPENBLAS_NUM_THREADS=1 .venv/bin/pytest --quiet
 # After a measurement: its chapter, and whatever quotes that.
 REDRAW := .venv/bin/dvc repro
 
 .PHONY: install reproduce compare article recheck lab site lint fresh pins
 .PHONY: benchmark benchmark-weighted study study-long study-large study-cutwidth
-.PHONY: test test-code test-pipeline test-lowest test-browser test-install
+.PHONY: test test-code test-library test-lab test-pipeline test-lowest test-browser test-install
 
 install: $(VENV)  ## Build .venv from the pins, as each target does on first use
 
@@ -60,16 +62,22 @@ site: $(VENV)  ## Build static HTML from the executed notebooks and the manual
 	.venv/bin/python -m epa_lab.website.build site
 
 test: $(VENV)  ## Lint, types, tests, and the pipeline on small parameters in a temporary copy
-	@$(MAKE) --no-print-directory --jobs 2 test-pipeline test-code
+	@$(MAKE) --no-print-directory --jobs 2 test-pipeline test-library test-lab lint
 
-test-code: lint
-	.venv/bin/pytest --quiet --ignore tests/test_pipeline.py
+test-code: lint test-library test-lab
+
+test-library: $(VENV)
+	$(PYTEST) --ignore tests/test_pipeline.py --ignore tests/lab
+
+test-lab: $(VENV)
+	$(PYTEST) tests/lab
 
 test-pipeline: $(VENV)
-	.venv/bin/pytest --quiet tests/test_pipeline.py
+	$(PYTEST) tests/test_pipeline.py
 
 test-lowest: $(LOWEST)/.installed  ## The tests again, at the lowest versions that pyproject.toml allows
-	PYTHONDONTWRITEBYTECODE= PATH="$(CURDIR)/$(LOWEST)/bin:$$PATH" $(LOWEST)/bin/pytest --quiet $(TESTS)
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= PATH="$(CURDIR)/$(LOWEST)/bin:$$PATH" \
+	  $(LOWEST)/bin/pytest --quiet $(TESTS)
 
 test-browser: $(VENV)  ## Drive the explorer and the site in Chromium; see scratch/screenshots/
 	.venv/bin/pytest -m browser tests/browser

@@ -320,7 +320,8 @@ stages:
     deps:
       [notebooks/16_harwell_boeing.ipynb, outputs/records/harwell_boeing.json,
        outputs/harwell_boeing/results.csv, outputs/harwell_boeing/seeds.csv,
-       outputs/harwell_boeing/certificates,
+       outputs/harwell_boeing/certificates, outputs/records/long_run.json,
+       outputs/harwell_boeing/long_run.csv,
        epa_tools/files.py, notebooks/epa_lab/show, notebooks/epa_lab/stage,
        notebooks/epa_lab/study/comparison.py, notebooks/epa_lab/study/guides.py,
        notebooks/epa_lab/study/stored.py, notebooks/run_stage.py, requirements.txt]

@@ -97,12 +97,13 @@ def long_run(table: pd.DataFrame, longer: pd.DataFrame) -> str:
     closed = longer[(longer.lower_bound == longer.bandwidth) & ~longer.name.isin(proven)]
     recipes = ((closed.outcome == "proved") & ~closed.certificate_stored).sum()
     text = (
-        f"A search of up to {math.ceil(longer.seconds.max() / 60)} CPU-minutes a matrix, tuned on "
-        f"the {len(longer)} with a gap of one, closes {len(closed)} of them: "
+        f"On {len(longer)} matrices the bound falls short by one. A search of up to "
+        f"{math.ceil(longer.seconds.max() / 60)} CPU-minutes each, tuned on them, closes "
+        f"{len(closed)}, which makes "
         f"{len(proven) + len(closed)} proven optimal in all."
     )
     if recipes:
-        text += f" Verified proofs too large to store are kept as recipes for {recipes}."
+        text += f" For {recipes} the verified proof is too large to store, so we keep its recipe."
     return text
 
 

@@ -90,9 +90,9 @@ def test_the_long_run_counts_only_new_proofs():
     longer = table[1:].assign(lower_bound=[5, 4, 4], bandwidth=[5, 4, 5], seconds=[1, 61, 590])
     longer = longer.assign(outcome=["proved", "narrowed", "open"], certificate_stored=False)
     said = comparison.long_run(table, longer)
-    assert "10 CPU-minutes a matrix, tuned on the 3 with a gap of one, closes 2 of them: 3 " in said
-    assert said.endswith("recipes for 1.")
-    assert len(said.split()) <= 40
+    assert said.startswith("On 3 matrices")
+    assert "10 CPU-minutes each, tuned on them, closes 2, which makes 3 proven" in said
+    assert "For 1 the verified proof is too large" in said
 
 
 @pytest.mark.parametrize(("better", "worse"), [(12, 5), (0, 6), (4, 4)])

@@ -52,8 +52,9 @@ def nearly_sound(argument, graph, width, rng):
         case "separation":
             reach = int(rng.integers(1, 3))
             close = np.triu(dijkstra(graph.adjacency, unweighted=True) <= reach, 1)
-            pairs = np.full(close.sum(), -rng.integers(100))
-            diagonal = np.full(n, rng.integers(200))
+            pull = rng.integers(100)
+            pairs = np.full(close.sum(), -pull)
+            diagonal = np.full(n, pull * rng.choice([-1, 0.5, 2]) + rng.integers(3))
             return {"reach": reach, "scale": 50, "diagonal": diagonal, "pairs": pairs}
         case "splits":
             search = Branching(graph, max(width - 1, 1), np.ones(n))
