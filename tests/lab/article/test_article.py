@@ -11,8 +11,8 @@ from epa_lab.article.__main__ import build
 SOURCE = ROOT / "notebooks" / "epa_lab" / "article"
 # Digits that are no results: formulas, the paper's own numbering, citations, a year, the layout.
 NO_RESULT = re.compile(
-    r"""\$[^$]*\$ | \(\d\) | \[\d\] | of\ 2015 | picture\("\S+" | \b[\d.]+(em|fr|pt)\b | width:\ \d+%
-    | x\ ==\ 0 | level:\ 2
+    r"""\$[^$]*\$ | \(\d\) | \[\d\] | of\ 2015 | picture\("\S+" | \b[\d.]+(em|fr|pt)\b
+    | width:\ \d+% | x\ ==\ 0 | level:\ 2
     | (Lemma|Tables?|Theorem|Corollary|Conjecture|Remark)\ \d(\ (to|and)\ \d)?""",
     re.VERBOSE,
 )
