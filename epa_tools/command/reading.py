@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 FORMATS = (
     "mtx", "hb", "npz", "npy", "mat", "edgelist", "dense", "triplets", "petsc", "adjlist", "sif",
     "elements", "dimacs", "metis", "rnd", "pajek", "graph6", "sparse6", "graphml", "gml",
-    "long", "bipartite", "gnuplot", "freedoms", "matpower",
+    "long", "sections", "bipartite", "gnuplot", "freedoms", "matpower",
     "gmsh", "abaqus", "obj", "off", "ply", "vtk", "triangle", "meshio",
 )  # fmt: skip
 PATH = click.Path(path_type=Path)

@@ -13,6 +13,7 @@ from epa_tools.formats.declared.meshes import abaqus, gmsh, library, surfaces, v
 from epa_tools.formats.declared.pajek import read_pajek
 from epa_tools.formats.declared.petsc import read_petsc
 from epa_tools.formats.entries import Entries
+from epa_tools.formats.errors import NoMatrixError
 from epa_tools.formats.result import GraphFile, graph_file
 from epa_tools.formats.source import Source
 from epa_tools.formats.tables import (
@@ -24,6 +25,7 @@ from epa_tools.formats.tables import (
     gnuplot,
     long,
     neighbours,
+    sections,
     sif,
     triplets,
 )
@@ -61,8 +63,9 @@ _TABLES = {
         # NetworkX's three lines of comment, or a colon after each vertex
         r"\A#.*\n# GMT .*\n#|\A(#.*\n)*([^\s:,;]+:( .*)?\n)+\Z",
         propose=neighbours.propose,
-        takes=("columns",),
+        takes=_BOTH,
     ),
+    "sections": Format("vertices above edges", sections.read, "tgf", propose=sections.propose),
     "sif": Format("SIF", sif.read, "sif", propose=sif.propose),
     "elements": Format("finite elements", elements.read, propose=elements.propose, takes=_BOTH),
     "bipartite": Format(
@@ -121,6 +124,12 @@ _MAGIC = {
     b"ply\r\nformat binary": "ply",
     b"# vtk DataFile": "vtk",
 }
+# The signatures of formats that we do not read, and that must not pass for tables.
+_UNREAD = {
+    "JSON": r'(\[\s*)?\{\s*"[^"]*"\s*:',
+    "Graphviz's DOT": r'(strict )?(di)?graph( +(\w+|"[^"]*"))?\s*\{',
+    "LGL": r"((# \S+\n)+([^\s#]+ \d+\.\d*[1-9]\d*\n)+){2}",  # with weights, which look like ends
+}
 _NO_MESH_STARTS_SO = rb"[\d\s]{5}|%"
 _ONE_NUMBER_FIRST = r"\A([%#].*\n)*\d+\n"  # INLA's .graph. That of METIS starts with two.
 
@@ -133,6 +142,10 @@ def detect(source: Source) -> str | None:
     if name := _detect_binary(source.data, suffix):
         return name
     top = "".join(text.strip()[:_START] + "\n" for _, text in islice(source.lines(), _START))
+    for title, signature in _UNREAD.items():
+        if re.match(signature, top):
+            cause = f"{title} is not read; save the graph as an edge list or as GraphML"
+            raise source.error(cause, kind=NoMatrixError)
     for name, kind in FORMATS.items():
         if kind.signature and re.search(kind.signature, top, re.IGNORECASE | re.MULTILINE):
             return name

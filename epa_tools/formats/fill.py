@@ -1,16 +1,19 @@
-"""Values that stand in a matrix where there is no edge: inf, NA, -1 or 9999."""
+"""Values that stand where there is no edge or no vertex: inf, NA, -1 or 9999."""
 
 import re
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
-from epa_core.arrays import Floats
-from epa_tools.formats.numerals import cell
+from epa_core.arrays import Floats, Ints
+from epa_tools.formats.numerals import cell, number, vertex_number
 from epa_tools.formats.source import Source
 from epa_tools.threshold import INFINITIES_LEFT_OUT
 
 _FAR_BEYOND = 100  # times all other values: a stand-in for infinity, and no measurement
 _OFTEN = 1 / 4  # of the pairs lack an edge in a matrix that is worth reordering
+# As programs write a missing name. In another case, as Na or Nan, these are names.
+NO_NAME = ("NA", "N/A", "n/a", "<NA>", "NaN", "nan", "NULL", "null", "None", "-", r"\N")
 
 
 def roughly(word: str) -> float:
@@ -49,9 +52,40 @@ def is_fill(source: Source, values: Floats, off_diagonal: np.ndarray) -> np.ndar
             source.lose(INFINITIES_LEFT_OUT)
             return filled
         return np.zeros(values.shape, dtype=bool)
-    if cell(source.fill) is None:
-        raise source.error(f"--fill takes a number, inf or NA, and not {source.fill[:40]!r}")
-    fill = roughly(source.fill)
+    fill = _value_of(source, source.fill)
     if np.isfinite(fill):
         return values == fill
     return np.isnan(values) if np.isnan(fill) else np.isinf(values)
+
+
+def _value_of(source: Source, fill: str) -> float:
+    if cell(fill) is None:
+        raise source.error(f"--fill takes a number, inf or NA, and not {fill[:40]!r}")
+    return roughly(fill)
+
+
+def suspected_end(labels: Sequence[Hashable], pairs: Ints) -> str | None:
+    """What may mean "no vertex" among numbered ends, as it does for the parent of a root."""
+    if len(labels) < 2:
+        return None
+    if isinstance(labels[0], int):
+        only_negative = labels[0] == -1  # they are in increasing order
+        return "-1" if only_negative and (pairs[:, 1] == 0).any() else None
+    others = (str(label) for label in labels if label not in NO_NAME)
+    are_numbers = None not in map(vertex_number, others)
+    return "NA" if are_numbers and any(word in labels for word in NO_NAME) else None
+
+
+def without_fill(source: Source, lists: Iterable[list[str]]) -> Iterable[list[str]]:
+    """Lists of a vertex and its neighbours. Where the fill leads one, the others stand alone."""
+    if source.fill is None:
+        yield from lists
+        return
+    fill = _value_of(source, source.fill)
+    for words in lists:
+        kept = [word for word in words if not _spells(word, fill)]
+        yield from [kept] if kept[:1] == words[:1] else ([word] for word in kept)
+
+
+def _spells(word: str, fill: float) -> bool:
+    return word in NO_NAME if np.isnan(fill) else number(word) == fill

@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from epa_tools.formats.entries import Entries, assemble
+from epa_tools.formats.fill import NO_NAME
 from epa_tools.formats.numerals import ascends, counts_up, number, vertex_number
 from epa_tools.formats.source import Source
 from epa_tools.formats.tables import header
@@ -187,6 +188,9 @@ def _check_labels(source: Source, body: Table, vertices: Vertices) -> None:
         if {u, v} <= set(worded) or header.plain_name(words[u]) in ("total", "sum"):
             cause = "this is the only row that is not numbers; delete it if it is no edge"
             raise source.error(cause, body.lines[rows[0]])
+    if missing := next((word for word in NO_NAME if word in words), None):
+        remedy = "--format adjlist --columns U,V --fill NA"
+        source.notice(f"{missing!r} was taken as a vertex; {remedy} takes it for none")
     text = END.join(words) + END
     loosely = unicodedata.normalize("NFKC", text).casefold().replace("." + END, END)
     if alike := loosely != text and len(words) - len(set(loosely.split(END)[:-1])):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from epa_tools.formats.entries import Entries, stars
+from epa_tools.formats.fill import suspected_end, without_fill
 from epa_tools.formats.numerals import cell, vertex_number
 from epa_tools.formats.source import UNREAD_WEIGHTS, Row, Source
 from epa_tools.formats.tables.edges import note_unread_weights
@@ -15,6 +16,7 @@ from epa_tools.formats.tables.split import COMMENT_MARKS, HEAD, ragged_rows, tab
 from epa_tools.formats.tables.table import Table
 
 _DELIMITERS = "\t;|,"
+_IN_BRACKETS = re.compile(r": +\[(.*)\],?\s*$")  # as Python and YAML write a list
 _WITHIN_A_CELL = re.compile(r"""[^\s,;|\[\]{}'"]+""")
 
 
@@ -40,6 +42,9 @@ def propose(source: Source, table: Table) -> Iterator[Reading]:
             yield Reading("adjlist", Fit.POSSIBLE, header=role or None)
     if not table.is_ragged and b"\0\0" in table.part(1).data:
         yield from _with_lone_vertices(source, table)
+    if fill := suspected_end(*ends.body.vertices(*ends.columns)):
+        doubt = f"{fill} may stand for no vertex"
+        yield Reading("adjlist", fit, ends.columns, ends.body is not table, fill, doubt)
 
 
 def _with_lone_vertices(source: Source, table: Table) -> Iterator[Reading]:
@@ -96,21 +101,27 @@ def _counted(rows: list[list[str]], cut_short: bool = False) -> list[list[str]] 
 
 def read(source: Source) -> Entries:
     if source.columns:
-        table = table_of(source)
-        body = table.part(int(bool(source.header)))
-        chosen = chosen_columns(source, table)
-        note_unread_weights(source, body, chosen)
-        columns = [body.column(k).words for k in chosen]
-        rows = [Row(0, list(fields)) for fields in zip(*columns, strict=True)]
-        if _cells_hold_lists(rows):
-            return stars(source, ([u, *_WITHIN_A_CELL.findall(v)] for _, (u, v) in rows))
-        return stars(source, (row.fields for row in rows))
+        return stars(source, without_fill(source, _in_columns(source)))
     rows = _rows(source)
     if source.cells is None and re.search(r"\{.*\}[ \t]*$", source.text[:HEAD], re.MULTILINE):
-        return stars(source, _one_neighbour_to_a_line(source, rows))
-    if rows and (lists := _counted([row.fields for row in rows])):
-        return stars(source, lists)._replace(how="an adjacency list with counts")
-    return stars(source, (row.fields for row in rows[bool(source.header) :]))
+        return stars(source, without_fill(source, _one_neighbour_to_a_line(source, rows)))
+    lists = [row.fields for row in rows]
+    if rows and (counted := _counted(lists)):
+        entries = stars(source, without_fill(source, counted))
+        return entries._replace(how="an adjacency list with counts")
+    return stars(source, without_fill(source, lists[bool(source.header) :]))
+
+
+def _in_columns(source: Source) -> list[list[str]]:
+    table = table_of(source)
+    chosen = chosen_columns(source, table)
+    body = table.part(int(bool(is_header(source, table, (chosen[0], chosen[-1])))))
+    note_unread_weights(source, body, chosen)
+    columns = [body.column(k).words for k in chosen]
+    rows = [Row(0, list(fields)) for fields in zip(*columns, strict=True)]
+    if _cells_hold_lists(rows):
+        return [[u, *_WITHIN_A_CELL.findall(v)] for _, (u, v) in rows]
+    return [row.fields for row in rows]
 
 
 def _rows(source: Source) -> list[Row]:
@@ -119,6 +130,7 @@ def _rows(source: Source) -> list[Row]:
         lines = list(source.lines(COMMENT_MARKS))
         if all(": " in f"{text} " for _, text in lines):
             separator = next((mark for mark in "\t," if mark in source.text), " ")
+            lines = [(at, _IN_BRACKETS.sub(r": \1", text)) for at, text in lines]
             lines = [(at, re.sub(r":(?= |$)", separator, text, count=1)) for at, text in lines]
         rows = ragged_rows(source, lines, _DELIMITERS)
     return [Row(line, list(filter(None, fields))) for line, fields in rows if any(fields)]

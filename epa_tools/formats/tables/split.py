@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from epa_tools.formats.errors import NoMatrixError
-from epa_tools.formats.numerals import counts_up, number
+from epa_tools.formats.numerals import cell, counts_up, number
 from epa_tools.formats.source import Row, Source
 from epa_tools.formats.tables.column import END
 from epa_tools.formats.tables.table import Table
@@ -25,6 +25,8 @@ _SPACED = re.compile(r"[^\s,;|]+\s+[^\s,;|]+(\s+[-+\d.,eE]+)*\s*")
 _TUPLE = re.compile(r'\((?:[^()"]|\((?:[^()"]|\([^()"]*+\))*+\))*+\)')
 # NetworkX writes a dictionary of attributes after each edge.
 _ATTRIBUTES = re.compile(r"""[\s,;|]\{(?:\}\s*$|['"])""")
+# What Markdown and databases draw around a table, and the count that they print below it.
+_DECORATION = re.compile(r"(?=.*(--|==))[-=+:|,;\s]+|\(\d+ rows?( affected)?\)\s*")
 _ODD_SPACE = re.compile(r"[^\S \t\n]")
 
 
@@ -36,6 +38,7 @@ def table_of(source: Source) -> Table:
         else:
             source.check_entries(source.text.count("\n"))
             source.table = _in_bulk(source) or _line_by_line(source, list(source.lines()))
+        source.table = _with_one_header(source, source.table)
     return source.table
 
 
@@ -54,7 +57,25 @@ def _sheet(source: Source, cells: list[Row]) -> Table:
     return _tidy(source, rows)
 
 
+def _with_one_header(source: Source, table: Table) -> Table:
+    """Files that were joined end to end repeat a first row whose words occur nowhere else."""
+    words = list(filter(None, table.row(0)))
+    if len(words) < 2 or any(cell(word) is not None for word in words):
+        return table
+    repeats = table.count(table.row(0)) - 1
+    if not repeats or any(table.count([word]) != repeats + 1 for word in words):
+        return table
+    first, *others = table.rows()
+    kept = [first, *(row for row in others if row.fields != first.fields)]
+    if len(kept) != table.height - repeats:  # the words end one row and begin the next
+        return table
+    source.notice(f"line {first.line} is repeated further down, and is read only once")
+    facts = {name: getattr(table, name) for name in ("delimiter", "comments", "attributes")}
+    return Table.of(kept, **facts)
+
+
 def _line_by_line(source: Source, lines: list[tuple[int, str]]) -> Table:
+    lines = [(line, text) for line, text in lines if not _DECORATION.fullmatch(text)] or lines
     bare = lines
     if "}" in source.text:
         bare = [(line, _without_attributes(text)) for line, text in lines]
@@ -95,7 +116,7 @@ def _in_bulk(source: Source) -> Table | None:
 
 def _plain_fields(text: str, delimiter: str) -> bytes | None:
     """The lines with `END` between their fields, or None if they hold anything unusual."""
-    unusual = "#%({\v\f\x1c\x1d\x1e\x1f"
+    unusual = [*"#%({\v\f\x1c\x1d\x1e\x1f", "--", "=="]
     if any(sign in text for sign in unusual) or (not text.isascii() and _ODD_SPACE.search(text)):
         return None
     if delimiter != "\t":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
@@ -98,6 +99,11 @@ class Table:
 
     def rows(self, most: int | None = None) -> list[Row]:
         return [Row(line, self.row(i)) for i, line in enumerate(self.lines[:most].tolist())]
+
+    def count(self, fields: list[str]) -> int:
+        """How often these fields stand side by side."""
+        run = re.escape(END.join(["", *fields]).encode(errors="surrogatepass"))
+        return len(re.findall(run + b"(?=\0)", b"\0" + self.data))
 
     @remembered
     def part(self, start: int, stop: int | None = None) -> Table:

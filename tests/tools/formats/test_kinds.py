@@ -159,7 +159,7 @@ def test_a_doubt_names_each_reading_and_its_flag(read, text, readings):
         ("a.csv", "i,j,k\n1,2,8\n1,8,4\n", "finite elements"),
         ("a.inp", "*ELEMENT\n101, 1, 2, 9\n102, 2, 9, 4\n", "finite elements"),
         ("a.csv", "Id,Label\n1,pump\n2,valve\n", "lists vertices"),
-        ("a.dot", "graph {\n a -- b;\n b -- c;\n}\n", "no table of a known kind"),
+        ("a.dot", "graph {\n a -- b;\n b -- c;\n}\n", "DOT is not read"),
         ("a.s6", ":~~~~~~~~\n", "too many vertices"),
         ("a.mat", "MATLAB 7.3 MAT-file", "-v7"),
         ("a.rua", HEAD.format(2, "(2F4.1)") + " 1.0 2.0\n 3.0", "promises 4 values"),

@@ -15,6 +15,7 @@ from spellings import summary
 from epa_tools import GraphFileError, cli
 from epa_tools.formats import write
 from epa_tools.formats.tables import column
+from epa_tools.formats.tables.split import HEAD
 from epa_tools.inputs import load_values
 
 TABLES = Path(__file__).parent / "inputs" / "tables"
@@ -56,6 +57,16 @@ def long_form(head, values):
         ("a.csv", ",a,b,c\na,0,2,∞\nb,2,0,1\nc,∞,1,0\n", "3: a-b b-c"),
         ("a.gpl", "0 0 2.5\n2 0 -1\n1 -1 2.5\n2 -2 2.5\n", "3: 0-2"),
         ("a.txt", "2 1 70\n3 1 85\n4 2 60\n5 3 95\n", "5: 1-2 1-3 2-4 3-5"),
+        ("a.md", "| from | to |\n|:--|--:|\n| p | q |\n| q | r |\n", "3: p-q q-r"),
+        ("a.txt", " from | to\n------+---\n p | q\n q | r\n(2 rows)\n", "3: p-q q-r"),
+        ("a.txt", "==== ==\nfrom to\n==== ==\np q\nq r\n==== ==\n", "3: p-q q-r"),
+        ("a.csv", "from,to\np,q\nfrom,to\nq,r\n", "3: p-q q-r"),
+        ("a.csv", ",from,to\n0,5,6\n,from,to\n0,6,7\n", "3: 5-6 6-7"),
+        ("a.txt", "a b\nc a\nb d\n", "4: a-b a-c b-d"),
+        ("a.txt", "p: [q, r]\nq: [p]\nr: [p]\ns: []\n", "4: p-q p-r"),
+        ("a.tgf", "1 first\n2 second one\n3\n4 alone\n#\n1 2 a label\n3 2\n", "4: 1-2 2-3"),
+        ("a.txt", "1 2\n2 3\n3 4\n4 1\n# chords\n1 3\n", "4: 1-2 1-3 1-4 2-3 3-4"),
+        ("a.csv", "from,to\nNA,ZA\nZA,BW\n", "3: BW-ZA NA-ZA"),
     ],
 )
 def test_what_is_certain(read, name, text, expected):
@@ -89,6 +100,14 @@ def test_what_is_certain(read, name, text, expected):
         ("4 3\n2\n1 3\n2 4\n3\n", "4: 1-2 2-3 3-4"),
         ("2 3 0\n1 1 2 3\n2 2 3 4\n", "4: 1-2 1-3 2-3 2-4 3-4"),
         ("1 0\n0 -1\n2 -1\n1 -2\n", "3: 0-1 1-2"),
+        ("1 p\n2 q\n3 r\n4 s\n#\n1 2\n3 2\n", "4: 1-2 2-3"),
+        ("# nodes\n1 0 0\n2 50 0\n3 50 70\n# edges\n1 2 9\n2 3 8\n", "3: 1-2 2-3"),
+        ("id,label\ns1,A\ns2,B\ns3,C\ns4,D\nsource,target\ns2,s3\ns3,s4\n", "4: s2-s3 s3-s4"),
+        ("4 2\n10 70\n30 50\n20 90\n60 40\n1 2\n2 3\n", "4: 1-2 2-3"),
+        ("child,parent\n1,NULL\n2,1\n3,1\n4,NULL\n", "4: 1-2 1-3"),
+        ("parent,child\nNA,1\n1,2\n1,3\nNA,4\n", "4: 1-2 1-3"),
+        ("0 -1\n1 0\n2 0\n3 1\n", "4: 0-1 0-2 1-3"),
+        ("1 2\n2 3\n1 3\n-1 -1\n", "3: 1-2 1-3 2-3"),
     ],
 )
 def test_what_is_in_doubt_is_offered(read, text, expected):
@@ -121,6 +140,32 @@ def test_what_is_in_doubt_is_offered(read, text, expected):
 def test_a_spelling_with_two_meanings_and_its_remedy(read, text, read_as, remedy, meant):
     assert summary(read(text, "a.txt")) == read_as
     assert summary(read(text, "a.txt", **remedy)) == meant
+
+
+def test_a_name_that_may_be_missing_is_pointed_out_with_its_remedy(read):
+    text = "from,to,km\np,q,2\nq,NA,3\nr,NA,4\n"
+    assert "--format adjlist --columns U,V --fill NA" in read(text).notices[0]
+    assert summary(read(text, format="adjlist", columns=[1, 2], fill="NA")) == "3: p-q"
+
+
+@pytest.mark.parametrize("stray", ["from,to", "----,--"])
+def test_a_stray_row_far_down_is_no_edge(read, stray):
+    rows = [f"v{k},v{k + 1}" for k in range(HEAD + 20)]
+    graph = read("\n".join(["from,to", *rows[:-5], stray, *rows[-5:]]))
+    assert (graph.n, graph.m) == (len(rows) + 1, len(rows))
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ('{"nodes": [{"id": 1}], "links": []}', "JSON"),
+        ("digraph G {\n1 -> 2\n}\n", "DOT"),
+        ("# p\nq 0.5\nr 0.5\n# q\nr 1.5\n", "LGL"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(read, text, name):
+    with pytest.raises(GraphFileError, match=f"{name} is not read"):
+        read(text, "a.txt")
 
 
 def test_a_matpower_case(read):
