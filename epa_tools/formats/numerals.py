@@ -16,9 +16,10 @@ _WHOLE_AS_REAL = re.compile(r"-?(0|[1-9]\d*)([.,]0+|\.\d+[eE]\+\d+)")
 _FIRST_SIGNS = frozenset("0123456789+-.,iInN")  # the letters are those of inf and nan
 _LONGEST_INTEGER = 300  # digits; a longer one would overflow when it meets a float
 EXACT_IN_DOUBLE = 2**53
-# Truth values as R, Python and spreadsheets write them, and the cross of a structure matrix.
+# Truth values as R, Python and spreadsheets write them, the cross of a structure matrix,
+# and the dot that R prints for a zero.
 _MARKS: dict[str, float] = dict.fromkeys(["true", "wahr", "vrai", "verdadero", "yes", "x"], 1)
-_MARKS |= dict.fromkeys(["false", "falsch", "faux", "falso", "no", ""], 0)
+_MARKS |= dict.fromkeys(["false", "falsch", "faux", "falso", "no", "", "."], 0)
 _MARKS |= dict.fromkeys(["∞", "+∞", "-∞", "1.#inf"], np.inf)  # the last is from Microsoft's C
 _MISSING = ("na", "nan", "n/a", "#n/a", "<na>", "null", "-")
 

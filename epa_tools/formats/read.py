@@ -16,6 +16,7 @@ from epa_tools.formats.offers import MOST_OFFERS, Choice, Flags, Offer, distinct
 from epa_tools.formats.result import GraphFile as GraphFile
 from epa_tools.formats.source import Source
 from epa_tools.formats.tables.choose import choose_reading
+from epa_tools.formats.tables.labels import vetted
 from epa_tools.threshold import check_threshold
 
 READERS: dict[str, Callable[[Source], Entries]] = {name: f.read for name, f in FORMATS.items()}
@@ -150,9 +151,11 @@ def _read_one(source: Source, format: str | None) -> Choice:
         if source.member is not None:
             return _read_member(source, parts, format)
         return _read_only_candidate(source, parts, format)
+    asked_for = format is not None
     format = format or detect(source)
     if format is None or FORMATS[format].propose:
-        return choose_reading(source, format)
+        choice = choose_reading(source, format)
+        return choice if asked_for else vetted(source, choice)
     flags = Flags(member=source.member, format=format, fill=source.fill)
     return Choice(Offer(FORMATS[format].title, flags, read_as(source, format)))
 

@@ -9,7 +9,8 @@ from epa_tools.formats.errors import GraphFileError, NoMatrixError
 from epa_tools.formats.offers import Choice, Flags, Offer, distinct
 from epa_tools.formats.source import Source
 from epa_tools.formats.tables.reading import Fit, Reading
-from epa_tools.formats.tables.split import HEAD, table_of
+from epa_tools.formats.tables.split import table_of
+from epa_tools.formats.tables.table import HEAD
 
 # Formats without a banner, which a file may have though its suffix does not say so.
 _UNMARKED = [Reading("metis", Fit.POSSIBLE), Reading("triangle", Fit.POSSIBLE)]

@@ -12,8 +12,8 @@ from epa_tools.formats.tables.ends import Flaw, usual_ends
 from epa_tools.formats.tables.grid import SPARSE, WIDEST_EDGES, Grid, grid_of, matching, name_in_r
 from epa_tools.formats.tables.header import chosen_columns, first_row
 from epa_tools.formats.tables.reading import Fit, Reading
-from epa_tools.formats.tables.split import HEAD, table_of
-from epa_tools.formats.tables.table import Table
+from epa_tools.formats.tables.split import table_of
+from epa_tools.formats.tables.table import HEAD, Table
 from epa_tools.formats.tables.totals import TOTAL, are_totals, place_of_totals, without_totals
 
 

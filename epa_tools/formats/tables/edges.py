@@ -18,8 +18,9 @@ from epa_tools.formats.tables.grid import grid_of
 from epa_tools.formats.tables.header import Pair
 from epa_tools.formats.tables.reading import Fit, Reading
 from epa_tools.formats.tables.size import Size, stated_size
-from epa_tools.formats.tables.split import CELL_ERROR, table_of
+from epa_tools.formats.tables.split import table_of
 from epa_tools.formats.tables.table import ABSENT, Table, Vertices
+from epa_tools.formats.tables.tidy import CELL_ERROR
 from epa_tools.formats.tables.triplets import triplets
 
 _SUFFIXES = (".edgelist", ".edges", ".el")

@@ -10,8 +10,7 @@ from epa_core.arrays import Floats
 from epa_tools.formats.fill import roughly
 from epa_tools.formats.numerals import ascends, cell, counts_up, number, vertex_number
 from epa_tools.formats.source import Row
-from epa_tools.formats.tables.split import HEAD
-from epa_tools.formats.tables.table import Table, remembered
+from epa_tools.formats.tables.table import HEAD, Table, remembered
 
 WIDEST_EDGES = 4  # columns of numbers that need no header: an index, two ends and a weight
 _SAMPLE = 200  # rows that show whether a table holds values

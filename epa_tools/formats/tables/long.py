@@ -14,8 +14,8 @@ from epa_tools.formats.tables.column import Column
 from epa_tools.formats.tables.ends import Ends, count_distinct, ends_in, other_ends, usual_ends
 from epa_tools.formats.tables.grid import matching
 from epa_tools.formats.tables.reading import Fit, Reading
-from epa_tools.formats.tables.split import HEAD, table_of
-from epa_tools.formats.tables.table import Table, Vertices
+from epa_tools.formats.tables.split import table_of
+from epa_tools.formats.tables.table import HEAD, Table, Vertices
 
 _NEARLY_ALL = 0.9  # of the pairs: writers leave out those whose value is missing
 _STRAY = 0.1  # the share of words that a column of values may hold by mistake

@@ -12,8 +12,9 @@ from epa_tools.formats.tables.edges import note_unread_weights
 from epa_tools.formats.tables.ends import FEW, ends_in, other_ends, usual_ends
 from epa_tools.formats.tables.header import chosen_columns, is_header
 from epa_tools.formats.tables.reading import Fit, Reading
-from epa_tools.formats.tables.split import COMMENT_MARKS, HEAD, ragged_rows, table_of
-from epa_tools.formats.tables.table import Table
+from epa_tools.formats.tables.split import ragged_rows, table_of
+from epa_tools.formats.tables.table import HEAD, Table
+from epa_tools.formats.tables.tidy import COMMENT_MARKS
 
 _DELIMITERS = "\t;|,"
 _IN_BRACKETS = re.compile(r": +\[(.*)\],?\s*$")  # as Python and YAML write a list
@@ -109,7 +110,15 @@ def read(source: Source) -> Entries:
     if rows and (counted := _counted(lists)):
         entries = stars(source, without_fill(source, counted))
         return entries._replace(how="an adjacency list with counts")
-    return stars(source, without_fill(source, lists[bool(source.header) :]))
+    lists = lists[bool(source.header) :]
+    _notice_end_mark(source, lists)
+    return stars(source, without_fill(source, lists))
+
+
+def _notice_end_mark(source: Source, lists: list[list[str]]) -> None:
+    for mark in ("0", "-1") if source.fill is None else ():
+        if all(words[0] != mark == words[-1] for words in lists):
+            source.notice(f"every list ends with {mark}; --fill {mark} takes it for no vertex")
 
 
 def _in_columns(source: Source) -> list[list[str]]:

@@ -13,8 +13,8 @@ from epa_tools.formats.tables.ends import FEW
 from epa_tools.formats.tables.header import alike, named_ends
 from epa_tools.formats.tables.reading import Fit, Reading
 from epa_tools.formats.tables.size import claimed_size
-from epa_tools.formats.tables.split import HEAD, table_of
-from epa_tools.formats.tables.table import Table, remembered
+from epa_tools.formats.tables.split import table_of
+from epa_tools.formats.tables.table import HEAD, Table, remembered
 
 _ENDS = (0, 1)
 

@@ -7,8 +7,9 @@ from epa_tools.formats.entries import Entries, stars
 from epa_tools.formats.numerals import number
 from epa_tools.formats.source import Row, Source
 from epa_tools.formats.tables.reading import Fit, Reading
-from epa_tools.formats.tables.split import COMMENT_MARKS, HEAD, ragged_rows, table_of
-from epa_tools.formats.tables.table import Table
+from epa_tools.formats.tables.split import ragged_rows, table_of
+from epa_tools.formats.tables.table import HEAD, Table
+from epa_tools.formats.tables.tidy import COMMENT_MARKS
 
 # The relations that Cytoscape's manual lists, and arrows.
 _RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "-", "--", "->", "-->", "<->"}

@@ -2,31 +2,23 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from epa_tools.formats.errors import NoMatrixError
-from epa_tools.formats.numerals import cell, counts_up, number
 from epa_tools.formats.source import Row, Source
 from epa_tools.formats.tables.column import END
-from epa_tools.formats.tables.table import Table
+from epa_tools.formats.tables.table import HEAD, Table
+from epa_tools.formats.tables.tidy import COMMENT_MARKS, tidied, undecorated, with_one_header
 
-COMMENT_MARKS = ("#", "%")
-CELL_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)")
-HEAD = 10_000  # lines that are always split one by one. A dense table within the limits has fewer.
 _SAMPLE = 200  # lines that decide the delimiter
-_MOST_TITLES = 5
 # Two plain labels and any numbers, with white space between them.
 _SPACED = re.compile(r"[^\s,;|]+\s+[^\s,;|]+(\s+[-+\d.,eE]+)*\s*")
 # Parentheses, three deep, as Python writes a tuple. What they hold belongs to one label.
 _TUPLE = re.compile(r'\((?:[^()"]|\((?:[^()"]|\([^()"]*+\))*+\))*+\)')
 # NetworkX writes a dictionary of attributes after each edge.
 _ATTRIBUTES = re.compile(r"""[\s,;|]\{(?:\}\s*$|['"])""")
-# What Markdown and databases draw around a table, and the count that they print below it.
-_DECORATION = re.compile(r"(?=.*(--|==))[-=+:|,;\s]+|\(\d+ rows?( affected)?\)\s*")
 _ODD_SPACE = re.compile(r"[^\S \t\n]")
 
 
@@ -38,13 +30,13 @@ def table_of(source: Source) -> Table:
         else:
             source.check_entries(source.text.count("\n"))
             source.table = _in_bulk(source) or _line_by_line(source, list(source.lines()))
-        source.table = _with_one_header(source, source.table)
+        source.table = with_one_header(source, source.table)
     return source.table
 
 
 def ragged_rows(source: Source, lines: Iterable[tuple[int, str]], delimiters: str) -> list[Row]:
     """Rows of any length, split at the first of `delimiters` that occurs, or at white space."""
-    bare = [(line, _without_attributes(text)) for line, text in lines]
+    bare = [(line, _without_attributes(text)) for line, text in undecorated(source, list(lines))]
     masked = "".join(_masked(text).strip(" ") for _, text in bare)
     delimiter = next((mark for mark in delimiters if mark in masked), " ")
     return [Row(line, _split(source, line, text, delimiter)) for line, text in bare]
@@ -54,28 +46,11 @@ def _sheet(source: Source, cells: list[Row]) -> Table:
     width = max(len(row.fields) for row in cells)
     source.check_entries(width * len(cells))
     rows = [Row(line, fields + [""] * (width - len(fields))) for line, fields in cells]
-    return _tidy(source, rows)
-
-
-def _with_one_header(source: Source, table: Table) -> Table:
-    """Files that were joined end to end repeat a first row whose words occur nowhere else."""
-    words = list(filter(None, table.row(0)))
-    if len(words) < 2 or any(cell(word) is not None for word in words):
-        return table
-    repeats = table.count(table.row(0)) - 1
-    if not repeats or any(table.count([word]) != repeats + 1 for word in words):
-        return table
-    first, *others = table.rows()
-    kept = [first, *(row for row in others if row.fields != first.fields)]
-    if len(kept) != table.height - repeats:  # the words end one row and begin the next
-        return table
-    source.notice(f"line {first.line} is repeated further down, and is read only once")
-    facts = {name: getattr(table, name) for name in ("delimiter", "comments", "attributes")}
-    return Table.of(kept, **facts)
+    return tidied(source, rows)
 
 
 def _line_by_line(source: Source, lines: list[tuple[int, str]]) -> Table:
-    lines = [(line, text) for line, text in lines if not _DECORATION.fullmatch(text)] or lines
+    lines = undecorated(source, lines)
     bare = lines
     if "}" in source.text:
         bare = [(line, _without_attributes(text)) for line, text in lines]
@@ -86,7 +61,7 @@ def _line_by_line(source: Source, lines: list[tuple[int, str]]) -> Table:
         bare = bare[1:]
     delimiter = declared[1] if declared else _delimiter([text for _, text in bare])
     rows = [Row(line, _split(source, line, text, delimiter)) for line, text in bare]
-    table = _tidy(source, [row for row in rows if any(row.fields)])
+    table = tidied(source, [row for row in rows if any(row.fields)])
     return replace(table, delimiter=delimiter, attributes=attributes)
 
 
@@ -182,86 +157,3 @@ def _split_quoted(source: Source, line: int, text: str, delimiter: str) -> list[
         return next(csv.reader([text.strip(" ")], delimiter=delimiter, skipinitialspace=True))
     except (csv.Error, ValueError) as error:
         raise source.error(str(error), line) from None
-
-
-def _tidy(source: Source, rows: list[Row]) -> Table:
-    comments = _comments(source, rows)
-    rows = [row for row in rows if row.line not in comments]
-    if not rows:
-        raise source.error("the file holds no data", kind=NoMatrixError)
-    rows = _without_margins(_without_title(source, _without_margins(rows)))
-    if all(len(row.fields) == 1 for row in rows):
-        cause = "found one column, which is neither a matrix nor a list of edges"
-        raise source.error(cause, rows[0].line, NoMatrixError)
-    above = [fields for line, fields in comments.items() if line < rows[0].line]
-    return Table.of(rows, comments=above)
-
-
-def _comments(source: Source, rows: list[Row]) -> dict[int, list[str]]:
-    """The lines that start with # or %, unless labels in the second column start so too."""
-    marked = [row for row in rows if row.fields[0].startswith(COMMENT_MARKS)]
-    labels = {row.fields[1] for row in rows if len(row.fields) > 1} if marked else set()
-    marks_in_use = {label[0] for label in labels if re.match(r"[#%] ?\w", label)}
-    comments = {}
-    for line, fields in marked:
-        first = fields[0]
-        if CELL_ERROR.fullmatch(first) or (first.strip("#%") and first in labels):
-            continue
-        if re.match(r"[#%] ?\w", first) and len(fields) > 1:
-            if first[0] in marks_in_use and len(fields) == len(rows[-1].fields):
-                continue
-            if first[1] != " " or (len(fields) == len(rows[-1].fields) and line > rows[0].line):
-                source.notice(f"line {line} was taken as a comment: {' '.join(fields)[:60]}")
-        comments[line] = fields
-    return comments
-
-
-def _without_margins(rows: list[Row]) -> list[Row]:
-    widest = max(len(row.fields) for row in rows)
-    if any(row.fields[0] for row in rows) and any(any(row.fields[widest - 1 :]) for row in rows):
-        return rows
-    left = min(next(k for k, field in enumerate(row.fields) if field) for row in rows)
-    right = max(k + 1 for row in rows for k, field in enumerate(row.fields) if field)
-    return [Row(row.line, row.fields[left:right]) for row in rows]
-
-
-def _without_title(source: Source, rows: list[Row]) -> list[Row]:
-    usual_width = Counter(map(_width, reversed(rows[-HEAD:]))).most_common(1)[0][0]
-    for _ in range(min(_MOST_TITLES, len(rows) - 1)):
-        first = rows[0]
-        if _width(first) == usual_width or not _is_title(first, rows[1:]):
-            break
-        shown = " ".join(first.fields).strip()[:60]
-        source.notice(f"line {first.line} was taken as a title: {shown}")
-        rows = rows[1:]
-    return rows
-
-
-def _width(row: Row) -> int:
-    """A spreadsheet pads a title with empty fields."""
-    return 1 if row.fields.count("") == len(row.fields) - 1 else len(row.fields)
-
-
-def _is_title(row: Row, below: list[Row]) -> bool:
-    """Whether a row of another shape than the table is text that names no vertex or column."""
-    alone = _width(row) == 1
-    start = max(row.fields) if alone else row.fields[0]
-    if not start or number(start) is not None or any(start in other.fields[:2] for other in below):
-        return False
-    return alone or not (_heads(row, below) or _lists_vertices(row, below))
-
-
-def _lists_vertices(row: Row, below: list[Row]) -> bool:
-    """Whether half the words after the first recur below, as in a row of an adjacency list."""
-    words = {word for word in row.fields[1:] if word and number(word) is None}
-    recurring = {word for other in below for word in other.fields if word in words}
-    return len(recurring) * 2 >= len(row.fields) - 1
-
-
-def _heads(row: Row, below: list[Row]) -> bool:
-    """Whether a row is a header, though it lacks a field over the row names as R's does."""
-    width = len(below[-1].fields)
-    missing = width - len(row.fields)
-    square = width == len(below) + 1 > 3
-    numbered = counts_up([other.fields[0] for other in below])
-    return (square and missing in (0, 1)) or (numbered and missing == 1)

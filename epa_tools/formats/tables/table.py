@@ -17,6 +17,7 @@ from epa_tools.formats.source import Row
 from epa_tools.formats.tables.column import END, Column, distinct_words
 
 ABSENT = -1  # the vertex of an empty field
+HEAD = 10_000  # lines that are always split one by one. A dense table within the limits has fewer.
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 

@@ -15,7 +15,7 @@ from spellings import summary
 from epa_tools import GraphFileError, cli
 from epa_tools.formats import write
 from epa_tools.formats.tables import column
-from epa_tools.formats.tables.split import HEAD
+from epa_tools.formats.tables.table import HEAD
 from epa_tools.inputs import load_values
 
 TABLES = Path(__file__).parent / "inputs" / "tables"
@@ -66,6 +66,10 @@ def long_form(head, values):
         ("a.txt", "p: [q, r]\nq: [p]\nr: [p]\ns: []\n", "4: p-q p-r"),
         ("a.tgf", "1 first\n2 second one\n3\n4 alone\n#\n1 2 a label\n3 2\n", "4: 1-2 2-3"),
         ("a.txt", "1 2\n2 3\n3 4\n4 1\n# chords\n1 3\n", "4: 1-2 1-3 1-4 2-3 3-4"),
+        ("a.txt", "; from to\n1 2 .5\n1 3 .25\n1 4 .5\n2 3 .5\n", "4: 1-2 1-3 1-4 2-3"),
+        ("a.txt", "1 -> 2;\n2 -> 3;\n", "3: 1-2 2-3"),
+        ("a.txt", "0: 1 2;\n1: 0;\n2: 0;\n3: ;\n", "4: 0-1 0-2"),
+        ("a.txt", ". 1 . .\n1 . 1 .\n. 1 . 1\n. . 1 .\n", "4: 1-2 2-3 3-4"),
         ("a.csv", "from,to\nNA,ZA\nZA,BW\n", "3: BW-ZA NA-ZA"),
     ],
 )
@@ -146,6 +150,27 @@ def test_a_name_that_may_be_missing_is_pointed_out_with_its_remedy(read):
     text = "from,to,km\np,q,2\nq,NA,3\nr,NA,4\n"
     assert "--format adjlist --columns U,V --fill NA" in read(text).notices[0]
     assert summary(read(text, format="adjlist", columns=[1, 2], fill="NA")) == "3: p-q"
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["2,3\n1,2 # new\n3,1\n", "1: 2(5) 3(7)\n2: 3(4)\n3:\n", "1 <-> 2, 3\n2 <-> 1, 3\n3 <-> 1\n"],
+)
+def test_a_number_with_more_after_it_is_no_label(read, text):
+    with pytest.raises(GraphFileError, match="may be more than a label"):
+        read(text, "a.txt")
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        ("from,to\n001,2\n002,3\n003,1\n", "mix numbers and names: 1 and '001'"),
+        ("nodes,3\nedges,2\n1,2\n2,3\n", "mix numbers and names: 1 and 'nodes'"),
+        ("1: 2 3 0\n2: 1 0\n3: 1 0\n", "--fill 0"),
+    ],
+)
+def test_doubtful_vertices_are_pointed_out(read, text, notice):
+    assert any(notice in each for each in read(text).notices)
 
 
 @pytest.mark.parametrize("stray", ["from,to", "----,--"])
