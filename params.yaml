@@ -167,7 +167,7 @@ harwell_boeing:
 
 long_run:
   folder: matrices
-  effort: 125.0  # about ten CPU-minutes of search for each matrix
+  effort: 125.0  # five to ten CPU-minutes of search for each matrix, by processor
   scheduler: ""
 
 # This section belongs to notebooks/large/dvc.yaml.
