@@ -95,11 +95,12 @@ def long_run(table: pd.DataFrame, longer: pd.DataFrame) -> str:
     """What the rows of the long run add to the study's proofs. For the README."""
     proven = set(table.name[table.lower_bound == table.bandwidth])
     closed = longer[(longer.lower_bound == longer.bandwidth) & ~longer.name.isin(proven)]
+    narrowed = (closed.outcome == "narrowed").sum()
     recipes = ((closed.outcome == "proved") & ~closed.certificate_stored).sum()
     text = (
         f"On {len(longer)} matrices the bound falls short by one. A search of up to "
         f"{math.ceil(longer.seconds.max() / 60)} CPU-minutes each, tuned on them, closes "
-        f"{len(closed)}, which makes "
+        f"{len(closed)}{f' ({narrowed} by a narrower order)' if narrowed else ''}, which makes "
         f"{len(proven) + len(closed)} proven optimal in all."
     )
     if recipes:
