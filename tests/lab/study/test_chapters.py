@@ -91,7 +91,8 @@ def test_the_long_run_counts_only_new_proofs():
     longer = longer.assign(outcome=["proved", "narrowed", "open"], certificate_stored=False)
     said = comparison.long_run(table, longer)
     assert said.startswith("On 3 matrices")
-    assert "10 CPU-minutes each, tuned on them, closes 2, which makes 3 proven" in said
+    assert "10 CPU-minutes each, tuned on them, closes 2 (1 by a narrower order)" in said
+    assert "which makes 3 proven" in said
     assert "For 1 the verified proof is too large" in said
 
 

@@ -50,7 +50,8 @@ def test_the_index_has_the_tour_then_every_chapter_in_order_and_the_whole_manual
     assert listed[: len(chapters) + 1] == [tour, *chapters]
     manual = {f"docs/{p.stem}.html" for p in ROOT.glob("docs/*.md")}
     assert set(listed[len(chapters) + 1 :]) == manual | {"reference.html"}
-    assert index.select_one("article a.reference")["href"] == tour
+    first, second = (link["href"] for link in index.select("article a.reference")[:2])
+    assert (first.rpartition("/")[2], second) == ("article.pdf", tour)
 
 
 def named(pages, stem):
