@@ -8,7 +8,9 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 FIND_OWN_PYTHON := import os, sys; \
   os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()])
 # The parts of `make test` share the cores, and BLAS's waiting threads would only spin.
-PYTEST := OPENBLAS_NUM_THREADS=1 .venv/bin/pytest --quiet
+# They start many processes, which should not each compile the sources again.
+TESTING := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
+PYTEST := $(TESTING) .venv/bin/pytest --quiet
 # After a measurement: its chapter, and whatever quotes that.
 REDRAW := .venv/bin/dvc repro
 
@@ -62,7 +64,7 @@ site: $(VENV)  ## Build static HTML from the executed notebooks and the manual
 	.venv/bin/python -m epa_lab.website.build site
 
 test: $(VENV)  ## Lint, types, tests, and the pipeline on small parameters in a temporary copy
-	@$(MAKE) --no-print-directory --jobs 2 test-pipeline test-library test-lab lint
+	@$(MAKE) --no-print-directory --jobs 3 test-pipeline test-library test-lab lint
 
 test-code: lint test-library test-lab
 
@@ -76,7 +78,8 @@ test-pipeline: $(VENV)
 	$(PYTEST) tests/test_pipeline.py
 
 test-lowest: $(LOWEST)/.installed  ## The tests again, at the lowest versions that pyproject.toml allows
-	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= PATH="$(CURDIR)/$(LOWEST)/bin:$$PATH" \
+	@# Two versions of Numba would each discard what the other has compiled.
+	$(TESTING) NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/numba" PATH="$(CURDIR)/$(LOWEST)/bin:$$PATH" \
 	  $(LOWEST)/bin/pytest --quiet $(TESTS)
 
 test-browser: $(VENV)  ## Drive the explorer and the site in Chromium; see scratch/screenshots/
