@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from epa_core.arrays import Ints
 from epa_tools.formats.entries import Entries, assemble
 from epa_tools.formats.fill import NO_NAME
 from epa_tools.formats.numerals import ascends, counts_up, number, vertex_number
@@ -189,11 +190,18 @@ def _check_labels(source: Source, body: Table, vertices: Vertices) -> None:
         if {u, v} <= set(worded) or header.plain_name(words[u]) in ("total", "sum"):
             cause = "this is the only row that is not numbers; delete it if it is no edge"
             raise source.error(cause, body.lines[rows[0]])
-    if missing := next((word for word in NO_NAME if word in words), None):
-        remedy = "--format adjlist --columns U,V --fill NA"
-        source.notice(f"{missing!r} was taken as a vertex; {remedy} takes it for none")
+    _notice_missing(source, words, vertices.indices)
     text = END.join(words) + END
     loosely = unicodedata.normalize("NFKC", text).casefold().replace("." + END, END)
     if alike := loosely != text and len(words) - len(set(loosely.split(END)[:-1])):
         cause = "only in case, width or a final period"
         source.notice(f"{alike} labels differ from others {cause}, and stay apart")
+
+
+def _notice_missing(source: Source, words: list[str], pairs: Ints) -> None:
+    """NA may be a name, but seldom if it stands on one side of the edges only."""
+    for word in filter(words.__contains__, NO_NAME):
+        stands = pairs == words.index(word)
+        if not stands[~stands.all(axis=1)].any(axis=0).all():
+            remedy = "--format adjlist --columns U,V --fill NA"
+            source.notice(f"{word!r} was taken as a vertex; {remedy} takes it for none")

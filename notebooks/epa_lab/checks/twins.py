@@ -36,6 +36,7 @@ def fold(graph: Graph, gram: Floats, angles: Callable[[int], Floats]) -> tuple[F
         The new Y, and how far it has moved: 0 is the simplex and 1 the circle.
     """
     _, classes = np.unique(graph.adjacency.toarray(), axis=0, return_inverse=True)
+    classes = classes.ravel()  # NumPy 2.0.0 gives a column
     mean = (classes[:, None] == classes) / np.bincount(classes)[classes]
     centres = mean @ gram @ mean
     simplex, circle = centres.copy(), centres.copy()

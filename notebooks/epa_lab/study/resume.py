@@ -56,7 +56,7 @@ def resumable_map(
     saved = (_load(path, key) for path, key in zip(paths, keys, strict=True))
     results = {k: record for k, record in enumerate(saved) if record is not None}
     if results:
-        print(f"  {len(results)} of {len(items)} loaded from {folder}", file=sys.stderr)
+        print(f"  {len(results)} of {len(items)} loaded from {folder}", file=sys.stderr, flush=True)
     # By identity, since items need not be hashable.
     index = {id(item): k for k, item in enumerate(items)}
 

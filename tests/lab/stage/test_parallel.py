@@ -179,11 +179,8 @@ def test_a_task_on_the_cluster_has_one_blas_thread(cluster):
 
 
 def test_the_cluster_listens_on_loopback_only(cluster):
-    sockets = [
-        connection
-        for process in [cluster.scheduler, *cluster.workers()]
-        for connection in psutil.Process(process.pid).net_connections()
-    ]
+    ours = {process.pid for process in [cluster.scheduler, *cluster.workers()]}
+    sockets = [connection for connection in psutil.net_connections() if connection.pid in ours]
     assert {connection.laddr.ip for connection in sockets} == {"127.0.0.1"}
 
 

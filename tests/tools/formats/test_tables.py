@@ -173,6 +173,10 @@ def test_doubtful_vertices_are_pointed_out(read, text, notice):
     assert any(notice in each for each in read(text).notices)
 
 
+def test_plain_names_need_no_notice(read):
+    assert not read("from,to\npump,NA\nNA,7\n7,tank\ntank,pump\n").notices
+
+
 @pytest.mark.parametrize("stray", ["from,to", "----,--"])
 def test_a_stray_row_far_down_is_no_edge(read, stray):
     rows = [f"v{k},v{k + 1}" for k in range(HEAD + 20)]
