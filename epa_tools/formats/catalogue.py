@@ -128,7 +128,7 @@ _MAGIC = {
 _UNREAD = {
     "JSON": r'(\[\s*)?\{\s*"[^"]*"\s*:',
     "Graphviz's DOT": r'(strict )?(di)?graph( +(\w+|"[^"]*"))?\s*\{',
-    "LGL": r"((# \S+\n)+([^\s#]+ \d+\.\d*[1-9]\d*\n)+){2}",  # with weights, which look like ends
+    "LGL": r"((# \S+\n)+([^\s#]+ \d+\.0*[1-9]\d*\n)+){2}",  # with weights, which look like ends
 }
 _NO_MESH_STARTS_SO = rb"[\d\s]{5}|%"
 _ONE_NUMBER_FIRST = r"\A([%#].*\n)*\d+\n"  # INLA's .graph. That of METIS starts with two.

@@ -197,6 +197,11 @@ def test_a_format_that_is_not_read_is_named(read, text, name):
         read(text, "a.txt")
 
 
+def test_names_and_decimals_under_one_comment_are_not_lgl(read):
+    text = "# values\n" + "".join(f"a{k} 0.523\n" for k in range(60))
+    assert read(text, "a.edges").m == 60
+
+
 def test_a_matpower_case(read):
     buses = "function mpc = tiny\nmpc.bus = [\n\t1\t3;\n\t5\t1;\n\t7\t1; 9, 1\n];\n"
     branches = "mpc.branch = [ % [p.u.]\n\t1\t5\t0.1;\n%\t1\t9\t0.1;\n\t7\t5\t0.2;\n];\n"
