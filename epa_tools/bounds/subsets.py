@@ -27,9 +27,8 @@ from epa_tools.bounds.stars import least_width, star_caps, star_terms
 
 # The start
 _RANK = 16  # it never changes; a higher one can fit more, and makes each evaluation dearer
-_DECAY = (
-    0.5  # each eigenvector starts over this power of its eigenvalue, so all stretch edges alike
-)
+# Each eigenvector starts over this power of its eigenvalue, so all stretch the edges alike.
+_DECAY = 0.5
 _NUDGE = 1e-3  # twin vertices start at the same point, and without noise would never part
 _UNIT_OVER_FIRST_EDGE = 1.5  # a typical edge starts under its cap, since the longer ones exceed it
 

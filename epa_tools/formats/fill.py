@@ -69,8 +69,9 @@ def suspected_end(labels: Sequence[Hashable], pairs: Ints) -> str | None:
     if len(labels) < 2:
         return None
     if isinstance(labels[0], int):
-        only_negative = labels[0] == -1  # they are in increasing order
-        return "-1" if only_negative and (pairs[:, 1] == 0).any() else None
+        # The labels increase, so index 0 is the least one.
+        least_is_second_end = (pairs[:, 1] == 0).any()
+        return "-1" if labels[0] == -1 and least_is_second_end else None
     others = (str(label) for label in labels if label not in NO_NAME)
     are_numbers = None not in map(vertex_number, others)
     return "NA" if are_numbers and any(word in labels for word in NO_NAME) else None
@@ -84,7 +85,10 @@ def without_fill(source: Source, lists: Iterable[list[str]]) -> Iterable[list[st
     fill = _value_of(source, source.fill)
     for words in lists:
         kept = [word for word in words if not _spells(word, fill)]
-        yield from [kept] if kept[:1] == words[:1] else ([word] for word in kept)
+        if kept[:1] == words[:1]:
+            yield kept
+        else:
+            yield from ([word] for word in kept)
 
 
 def _spells(word: str, fill: float) -> bool:

@@ -200,8 +200,11 @@ def _check_labels(source: Source, body: Table, vertices: Vertices) -> None:
 
 def _notice_missing(source: Source, words: list[str], pairs: Ints) -> None:
     """NA may be a name, but seldom if it stands on one side of the edges only."""
-    for word in filter(words.__contains__, NO_NAME):
-        stands = pairs == words.index(word)
-        if not stands[~stands.all(axis=1)].any(axis=0).all():
+    for word in NO_NAME:
+        if word not in words:
+            continue
+        is_first, is_second = (pairs == words.index(word)).T
+        on_both_sides = (is_first & ~is_second).any() and (is_second & ~is_first).any()
+        if not on_both_sides:
             remedy = "--format adjlist --columns U,V --fill NA"
             source.notice(f"{word!r} was taken as a vertex; {remedy} takes it for none")

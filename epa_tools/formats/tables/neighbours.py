@@ -1,7 +1,7 @@
 """An adjacency list: a vertex and then its neighbours, perhaps after a colon or their count."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from epa_tools.formats.entries import Entries, stars
@@ -101,23 +101,29 @@ def _counted(rows: list[list[str]], cut_short: bool = False) -> list[list[str]] 
 
 
 def read(source: Source) -> Entries:
+    lists, how = _lists(source)
+    return stars(source, without_fill(source, lists))._replace(how=how)
+
+
+def _lists(source: Source) -> tuple[Iterable[list[str]], str]:
+    """Each vertex with its neighbours, and how they were read if the format does not say it all."""
     if source.columns:
-        return stars(source, without_fill(source, _in_columns(source)))
+        return _in_columns(source), ""
     rows = _rows(source)
     if source.cells is None and re.search(r"\{.*\}[ \t]*$", source.text[:HEAD], re.MULTILINE):
-        return stars(source, without_fill(source, _one_neighbour_to_a_line(source, rows)))
+        return _one_neighbour_to_a_line(source, rows), ""
     lists = [row.fields for row in rows]
     if rows and (counted := _counted(lists)):
-        entries = stars(source, without_fill(source, counted))
-        return entries._replace(how="an adjacency list with counts")
+        return counted, "an adjacency list with counts"
     lists = lists[bool(source.header) :]
-    _notice_end_mark(source, lists)
-    return stars(source, without_fill(source, lists))
+    if source.fill is None:
+        _notice_end_mark(source, lists)
+    return lists, ""
 
 
 def _notice_end_mark(source: Source, lists: list[list[str]]) -> None:
-    for mark in ("0", "-1") if source.fill is None else ():
-        if all(words[0] != mark == words[-1] for words in lists):
+    for mark in ("0", "-1"):
+        if all(words[-1] == mark and words[0] != mark for words in lists):
             source.notice(f"every list ends with {mark}; --fill {mark} takes it for no vertex")
 
 

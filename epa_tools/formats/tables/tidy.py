@@ -129,5 +129,6 @@ def with_one_header(source: Source, table: Table) -> Table:
     if len(kept) != table.height - repeats:  # the words end one row and begin the next
         return table
     source.notice(f"line {first.line} is repeated further down, and is read only once")
-    facts = {name: getattr(table, name) for name in ("delimiter", "comments", "attributes")}
-    return Table.of(kept, **facts)
+    return Table.of(
+        kept, delimiter=table.delimiter, comments=table.comments, attributes=table.attributes
+    )

@@ -7,6 +7,7 @@ from inspect import cleandoc
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from IPython.display import Markdown, display
 from tabulate import tabulate
@@ -144,3 +145,9 @@ def convergence(table: pd.DataFrame) -> str:
 def load_table(name: str, folder: Path | None = None, **options: Any) -> pd.DataFrame:
     """A table that an earlier stage published."""
     return pd.read_csv(source(f"tables/{name}.csv", folder), **options)
+
+
+def mean_ratio(table: pd.DataFrame, top: str, bottom: str) -> float:
+    """The geometric mean over the rows that have both columns."""
+    ratios = (table[top].astype(float) / table[bottom].astype(float)).dropna()
+    return float(np.exp(np.log(ratios).mean())) if len(ratios) else np.nan

@@ -96,12 +96,12 @@ def long_run(table: pd.DataFrame, longer: pd.DataFrame) -> str:
     proven = set(table.name[table.lower_bound == table.bandwidth])
     closed = longer[(longer.lower_bound == longer.bandwidth) & ~longer.name.isin(proven)]
     narrowed = (closed.outcome == "narrowed").sum()
+    by_order = f" ({narrowed} by a narrower order)" if narrowed else ""
     recipes = ((closed.outcome == "proved") & ~closed.certificate_stored).sum()
     text = (
         f"On {len(longer)} matrices the bound falls short by one. A search of up to "
         f"{math.ceil(longer.seconds.max() / 60)} CPU-minutes each, tuned on them, closes "
-        f"{len(closed)}{f' ({narrowed} by a narrower order)' if narrowed else ''}, which makes "
-        f"{len(proven) + len(closed)} proven optimal in all."
+        f"{len(closed)}{by_order}, which makes {len(proven) + len(closed)} proven optimal in all."
     )
     if recipes:
         text += f" For {recipes} the verified proof is too large to store, so we keep its recipe."

@@ -136,5 +136,4 @@ def _matrices(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _mean_ratio(table: pd.DataFrame) -> float:
-    """The geometric mean of the width over the bound."""
-    return float(np.exp(np.log(table.width / table.lower_bound).mean()))
+    return tables.mean_ratio(table, "width", "lower_bound")

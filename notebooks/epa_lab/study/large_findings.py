@@ -5,14 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from epa_lab.show import plots, tables
+from epa_lab.show.tables import mean_ratio as mean_ratio
 
 BIG = 10_000  # vertices; the summary gives the matrices above this a column of their own
-
-
-def mean_ratio(table: pd.DataFrame, top: str, bottom: str) -> float:
-    """The geometric mean over the rows that have both columns."""
-    ratios = (table[top].astype(float) / table[bottom].astype(float)).dropna()
-    return float(np.exp(np.log(ratios).mean())) if len(ratios) else np.nan
 
 
 def summary(table: pd.DataFrame, ratios: dict[str, tuple[str, str]]) -> pd.DataFrame:

@@ -3,12 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from epa_lab.show.tables import mean_ratio as ratio
+
 _CLEAR = 2  # standard errors by which a mean must differ from zero to count as a difference
-
-
-def ratio(table: pd.DataFrame, column: str, over: str) -> float:
-    """The geometric mean of one column over another."""
-    return float(np.exp(np.log(table[column] / table[over]).mean()))
 
 
 def effect(runs: pd.DataFrame, column: str, over: str) -> str:
